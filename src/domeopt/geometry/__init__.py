@@ -1,0 +1,1 @@
+"""Step 2: from the description of one sector to the whole truss."""

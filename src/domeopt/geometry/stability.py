@@ -1,0 +1,71 @@
+"""Refuse a truss that cannot be analysed: a mechanism, or one too small or too tangled."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.linalg import SuperLU, splu
+
+from domeopt.files.definition import Definition
+from domeopt.files.errors import InputError
+from domeopt.geometry.truss import Truss
+
+MAX_ENVELOPE = 100_000_000  # entries of the stiffness matrix that a factorisation may fill
+
+
+def end_motion(truss: Truss, end: int) -> sparse.csr_array:
+    """(dim * B, free): the global displacement of one end of every bar."""
+    node = truss.bars[:, end]
+    dim = truss.nodes.shape[1]
+    shape = (dim * len(node), truss.free.size)
+    motion = sparse.bsr_array((truss.frames[node], node, np.arange(len(node) + 1)), shape=shape)
+    return motion.tocsr()[:, np.flatnonzero(truss.free)]
+
+
+def elongation(truss: Truss) -> sparse.csr_array:
+    """(B, free): how much each bar stretches."""
+    directions = (truss.spans / truss.lengths[:, None])[:, None, :]
+    rows = np.arange(len(directions) + 1)
+    along = sparse.bsr_array((directions, rows[:-1], rows)).tocsr()
+    return along @ (end_motion(truss, 1) - end_motion(truss, 0))
+
+
+def factorise(matrix: sparse.sparray) -> SuperLU:
+    """Factorise with diagonal pivots only, whose signs are then those of the eigenvalues."""
+    return splu(
+        matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+    )
+
+
+def require_sound(truss: Truss, definition: Definition) -> None:
+    source, size = definition.source, int(truss.free.sum())
+    for limit in definition.limits:
+        if limit.mode > size:
+            raise InputError(
+                f"{source}: limits: there is no mode {limit.mode}; "
+                f"the model has {size} degrees of freedom"
+            )
+    B = elongation(truss)
+    K = (B.T @ B + 1e-14 * sparse.eye_array(size)).tocsr()
+    order = reverse_cuthill_mckee(K, symmetric_mode=True)
+    banded = K[order][:, order].sorted_indices()
+    if np.sum(np.arange(size) - banded.indices[banded.indptr[:-1]]) > MAX_ENVELOPE:
+        raise InputError(
+            f"{source}: members: so many distant nodes are joined that the stiffness matrix "
+            f"would fill more than the limit of {MAX_ENVELOPE:,} entries"
+        )
+    # Inverse iteration finds the softest motion; a mechanism is one that stretches no bar.
+    solve = factorise(K).solve
+    motion = np.random.default_rng(0).normal(size=size)
+    for _ in range(12):
+        motion = solve(motion)
+        motion /= np.linalg.norm(motion)
+    if np.linalg.norm(B @ motion) < 1e-8:
+        moves = np.abs(truss.displacements(motion))
+        moving = np.flatnonzero(moves.max(axis=1) > 1e-4 * moves.max())
+        names = ", ".join(map(str, truss.numbers[moving[:8]]))
+        more = f" and {len(moving) - 8} more" if len(moving) > 8 else ""
+        axes = ", ".join("xyz"[i] for i in np.flatnonzero(moves.max(axis=0) > 1e-4 * moves.max()))
+        raise InputError(
+            f"{source}: the truss is a mechanism: node{'s' * (len(moving) > 1)} {names}{more} "
+            f"can move in {axes} without stretching any member; add members or supports"
+        )

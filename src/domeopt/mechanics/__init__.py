@@ -1,0 +1,1 @@
+"""Step 3: weight and natural frequencies of a design."""

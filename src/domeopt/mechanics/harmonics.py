@@ -1,0 +1,146 @@
+"""Cyclic symmetry: K and M split into one Hermitian block for each harmonic h = 0 ... n/2.
+
+In harmonic h, sector k moves as the first sector does, turned by k θ and multiplied by
+exp(i h k θ), with θ = 2π / n. A truss without symmetry is the case n = 1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from domeopt.files.definition import Definition
+from domeopt.geometry.truss import Truss
+from domeopt.mechanics import eigen
+from domeopt.mechanics.fem import CM2, MASS_SHARES
+
+
+class Terms(NamedTuple):
+    """Block h has K[row, col] = Σ k · area[group] · phases[h, phase], and M likewise with m.
+
+    Group D stands for an area of 1: the terms that no design changes.
+    """
+
+    row: np.ndarray
+    col: np.ndarray
+    group: np.ndarray
+    phase: np.ndarray
+    k: np.ndarray
+    m: np.ndarray
+
+
+class Harmonics:
+    """The blocks of one truss, as linear functions of its areas."""
+
+    def __init__(self, truss: Truss, definition: Definition) -> None:
+        n, first = truss.sectors, truss.sector == 0
+        h = np.arange(n // 2 + 1)
+        self.multiplicity = np.where(2 * h % n == 0, 1, 2)
+        self.free = truss.free[first]
+        self.size = int(self.free.sum())
+        self.variables = int(truss.group.max()) + 1
+
+        # A node on the axis rises in harmonic 0, sways in harmonic 1 and rests in the others.
+        # Its sway is circular, (1, i) / √2, except with two sectors, where x and y both work.
+        sway, circular = h == 1, np.sqrt(0.5) * (h == 1) * (n > 2)
+        axis_waves = np.stack([circular + sway * (n == 2), sway * (n == 2), h == 0, 1j * circular])
+        node, direction = np.nonzero(self.free)
+        shared = truss.on_axis[node]
+        moves = np.vstack([axis_waves[:3] != 0, np.ones(len(h), bool)])
+        kind = np.where(shared, direction, 3)
+        self.active = moves[kind].T  # (H, size)
+
+        bars, phases = _bar_terms(truss, definition, axis_waves)
+        # Added masses; and a unit stiffness where a block lacks a freedom, so all have one size.
+        dof, constant = np.arange(self.size), np.full(self.size, self.variables)
+        mass = truss.added_mass[node] * np.where(shared, 1, n)
+        added = Terms(dof, dof, constant, len(phases) + kind, 0 * mass, mass)
+        filler = Terms(dof, dof, constant, len(phases) + 4 + kind, 1.0 * shared, 0 * mass)
+        terms = Terms(*map(np.concatenate, zip(bars, added, filler, strict=True)))
+        self.terms, self.phases = _merge(terms, np.vstack([phases, moves, ~moves]))
+
+    def block(self, h: int, areas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """K and M of harmonic h, over its active freedoms; sparse if they are large."""
+        terms, active = self.terms, self.active[h]
+        scale = np.append(areas, 1)[terms.group] * self.phases[h, terms.phase]
+        scale = scale.real if self.multiplicity[h] == 1 else scale
+        K, M = (
+            sparse.coo_array((scale * part, (terms.row, terms.col)), (self.size, self.size))
+            for part in (terms.k, terms.m)
+        )
+        K, M = (A.tocsr() if self.size > eigen.DENSE_SIZE else A.toarray() for A in (K, M))
+        return (K, M) if active.all() else (K[active][:, active], M[active][:, active])
+
+    def modes(self, h: int, areas: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Up to ``count`` lowest eigenvalues of harmonic h, and their vectors (size, count)."""
+        count = min(count, int(self.active[h].sum()))
+        values, vectors = np.empty(0), np.zeros((self.size, count), complex)
+        if count:
+            values, vectors[self.active[h]] = eigen.lowest(*self.block(h, areas), count)
+        return values, vectors
+
+    def energies(self, h: int, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """k and m, each (D + 1,), such that v* K v = k · (areas, 1), and v* M v likewise."""
+        terms = self.terms
+        product = (vector[terms.row].conj() * vector[terms.col] * self.phases[h, terms.phase]).real
+        k, m = (np.bincount(terms.group, product * x, self.variables + 1) for x in terms[-2:])
+        return k, m
+
+    def eigenvalues(self, areas: np.ndarray, count: int) -> np.ndarray:
+        """The lowest eigenvalues of the whole truss, with multiplicity."""
+        values = [
+            np.repeat(self.modes(h, areas, -(-count // times))[0], times)
+            for h, times in enumerate(self.multiplicity)
+        ]
+        return np.sort(np.concatenate(values))[:count]
+
+
+def _bar_terms(
+    truss: Truss, definition: Definition, axis_waves: np.ndarray
+) -> tuple[Terms, np.ndarray]:
+    """The terms of the bars of one sector, and the table (P, H) that their phases index."""
+    n, dim, content = truss.sectors, truss.nodes.shape[1], definition.content
+    _, bar, copies = np.unique(truss.member, return_index=True, return_counts=True)
+    ends, length = truss.bars[bar], truss.lengths[bar]
+    free = truss.free[truss.sector == 0]
+    number = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1)
+
+    # A bar has slots: one freedom moving one end along one direction, times a wave.
+    shared = truss.on_axis[ends][..., None]
+    dof = number[truss.origin[ends]]
+    direction = np.swapaxes(truss.frames[ends], -1, -2)
+    wave = np.where(shared, n + np.arange(dim), truss.sector[ends][..., None])
+    if shared.any():  # the y part of a circular sway
+        dof = np.concatenate([dof, np.where(shared, dof[..., :1], -1)], axis=2)
+        direction = np.concatenate([direction, direction[:, :, 1:2]], axis=2)
+        wave = np.concatenate([wave, np.full(shared.shape, n + 3)], axis=2)
+    end = np.repeat([0, 1], dof.shape[2])
+    dof, wave = dof.reshape(len(bar), -1), wave.reshape(len(bar), -1)
+    direction = direction.reshape(len(bar), -1, dim)
+    stretch = np.einsum("bsi,bi->bs", direction, truss.spans[bar] / length[:, None]) * (2 * end - 1)
+
+    b, p, q = np.nonzero((dof[:, :, None] >= 0) & (dof[:, None, :] >= 0))
+    share = np.where(end[p] == end[q], *MASS_SHARES[content["mass_matrix"]])
+    overlap = (direction @ np.swapaxes(direction, 1, 2))[b, p, q]
+    k = (CM2 * content["youngs_modulus"] * copies / length)[b] * stretch[b, p] * stretch[b, q]
+    m = (CM2 * content["density"] * copies * length)[b] * share * overlap
+
+    pairs, phase = np.unique(wave[b, p] * (n + 4) + wave[b, q], return_inverse=True)
+    turns = np.outer(np.arange(n), np.arange(n // 2 + 1)) % n
+    waves = np.vstack([np.exp(2j * np.pi * turns / n), axis_waves])
+    left, right = np.divmod(pairs, n + 4)
+    phases = np.where(((left == right) & (left < n))[:, None], 1, waves[left].conj() * waves[right])
+    return Terms(dof[b, p], dof[b, q], truss.group[bar][b], phase, k, m), phases
+
+
+def _merge(terms: Terms, phases: np.ndarray) -> tuple[Terms, np.ndarray]:
+    """Add up like terms and drop the empty ones. Returns the phases as (H, P)."""
+    phases, same = np.unique(phases, axis=0, return_inverse=True)
+    keys = (terms.row, terms.col, terms.group, same[terms.phase])
+    shape = [int(key.max(initial=0)) + 1 for key in keys]
+    flat, slot = np.unique(np.ravel_multi_index(keys, shape), return_inverse=True)
+    k, m = np.bincount(slot, terms.k), np.bincount(slot, terms.m)
+    row, col, group, phase = np.unravel_index(flat, shape)
+    kept = ((k != 0) | (m != 0)) & phases.any(axis=1)[phase]
+    used, phase = np.unique(phase[kept], return_inverse=True)
+    return Terms(row[kept], col[kept], group[kept], phase, k[kept], m[kept]), phases[used].T

@@ -1,0 +1,198 @@
+"""A truss with its limits: the object that users and optimisers evaluate designs on."""
+
+import math
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from domeopt.files.definition import Definition, Limit
+from domeopt.files.errors import InputError, unknown, whole
+from domeopt.files.problem_file import define, locate, read_problem
+from domeopt.geometry.stability import require_sound
+from domeopt.geometry.truss import expand
+from domeopt.mechanics import eigen, fem
+from domeopt.mechanics.band import Band, lay_out
+from domeopt.mechanics.harmonics import Harmonics
+
+SOLVERS = ("band", "blocks", "full")
+
+
+def load(problem: str | Path) -> "Problem":
+    """Open a shipped problem by name, or a problem file by path.
+
+    >>> problem = load("dome600")  # or dome1180, dome1410, ten-bar, crowned-dome
+    >>> problem.dimension, problem.bounds
+    (25, (1.0, 100.0))
+    """
+    return Problem(read_problem(locate(problem)))
+
+
+class Problem:
+    """Made by :func:`load`. Methods take areas in cm²: one design (D,) or a population (n, D).
+
+    >>> problem = load("dome600")
+    >>> areas = [10] * problem.dimension
+    >>> print(round(problem.weight(areas)), problem.frequencies(areas, count=3).round(3))
+    """
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        self.truss = expand(definition)
+        require_sound(self.truss, definition)
+        self.name = definition.name
+        self.labels = definition.labels
+        self.limits = definition.limits
+        self.dimension = len(self.labels)
+        self.bounds: tuple[float, float] = tuple(definition.content["area_bounds"])
+        self.freedoms = int(self.truss.free.sum())
+        # kg per cm² of each variable
+        self.unit_weights = np.bincount(self.truss.group, self.truss.lengths) * (
+            fem.CM2 * definition.content["density"]
+        )
+
+    def __repr__(self) -> str:
+        limits = ", ".join(map(str, self.limits))
+        return f"<{self.name}: {len(self.truss.bars)} bars, {self.dimension} areas, {limits}>"
+
+    def __reduce__(self) -> tuple[type, tuple[Definition]]:
+        return Problem, (self.definition,)
+
+    def replace(self, **keys: Any) -> "Problem":
+        """The same problem with some keys of its file changed.
+
+        >>> load("dome600").replace(mass_matrix="lumped", limits=[{"mode": 1, "min": 6}])
+        <dome600: 600 bars, 25 areas, f1 >= 6 Hz>
+        """
+        old = self.definition
+        new = define({"name": self.name, **old.content, **keys}, old.source)
+        if "members" not in keys:
+            new = Definition(new.name, old.source, new.content, old.labels, old.member_places)
+        return Problem(new)
+
+    def weight(self, areas: ArrayLike) -> Any:
+        """The weight in kg (Eq. 2): a float, or (n,)."""
+        weight = (self.checked(areas) * self.unit_weights).sum(axis=-1)
+        return weight if weight.ndim else float(weight)
+
+    def frequencies(self, areas: ArrayLike, count: int = 5, solver: str = "band") -> np.ndarray:
+        """The lowest frequencies in Hz, ascending and with multiplicity: (count,) or (n, count).
+
+        ``solver`` is "band" (the compiled kernel), "blocks" (LAPACK on the symmetry blocks) or
+        "full" (the plain full model, which is the reference).
+        """
+        areas = self.checked(areas)
+        count = whole(f"{self.name}: count", count, 1, self.freedoms)
+        if solver not in SOLVERS:
+            raise InputError(unknown("solver", solver, SOLVERS))
+        designs = np.atleast_2d(areas)
+        values = np.full((len(designs), count), np.nan)
+        if solver == "band" and self._band:
+            from domeopt.mechanics import kernel
+
+            for mode in range(1, count + 1):
+                near = min(self.limits, key=lambda limit: (limit.mode - mode - 0.25) ** 2)
+                start, never = fem.eigenvalue(near.hertz), np.zeros(len(designs))
+                ceiling = self._no_ceiling(designs)
+                values[:, mode - 1] = kernel.locate(
+                    self._band, designs, mode, start, 0, never, ceiling
+                )
+        for i in np.flatnonzero(np.isnan(values).any(axis=1)):
+            if solver == "full":
+                values[i] = eigen.lowest(*self.matrices(designs[i]), count)[0]
+            else:
+                values[i] = self.harmonics.eigenvalues(designs[i], count)
+        return fem.hertz(np.sort(values)).reshape(*areas.shape[:-1], count)
+
+    def violation(self, areas: ArrayLike) -> Any:
+        """v of Eq. 4: exactly 0 when every frequency limit holds. A float, or (n,)."""
+        areas = self.checked(areas)
+        designs = np.atleast_2d(areas)
+        violation = self.violation_up_to(designs, np.full(len(designs), np.inf))
+        return violation if areas.ndim == 2 else float(violation[0])
+
+    def modes(self, areas: ArrayLike, count: int = 5) -> tuple[np.ndarray, np.ndarray]:
+        """Frequencies (count,) and mode shapes (count, nodes, dim) of one design.
+
+        Each shape is scaled so that its largest displacement is 1.
+        """
+        count = whole(f"{self.name}: count", count, 1, self.freedoms)
+        values, vectors = eigen.lowest(*self.matrices(areas), count)
+        shapes = np.array([self.truss.displacements(vector) for vector in vectors.T])
+        return fem.hertz(values), shapes / np.linalg.norm(shapes, axis=2).max(axis=1)[:, None, None]
+
+    # The rest serves the package itself, and is no part of the public interface.
+
+    def checked(self, areas: ArrayLike) -> np.ndarray:
+        try:
+            if np.iscomplexobj(areas):
+                raise TypeError("they are complex")
+            array = np.array(areas, dtype=float, order="C")
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{self.name}: areas must be an array of numbers: {error}") from None
+        if array.ndim not in (1, 2) or array.shape[-1] != self.dimension:
+            size = self.dimension
+            raise InputError(
+                f"{self.name}: areas must have shape ({size},) or (n, {size}), not {array.shape}"
+            )
+        if array.size and not 0 < array.min() <= array.max() < np.inf:
+            index = np.argwhere(~((array > 0) & (array < np.inf)))[0]
+            raise InputError(
+                f"{self.name}: areas{index.tolist()} is {array[tuple(index)]}; "
+                "an area must be positive and finite (no NaN)"
+            )
+        return array
+
+    def matrices(self, areas: ArrayLike) -> tuple[Any, Any]:
+        areas = self.checked(areas)
+        if areas.ndim != 1:
+            raise InputError(f"{self.name}: expected one design, not the shape {areas.shape}")
+        return fem.assemble(self.truss, self.definition, areas)
+
+    def margins(self, areas: ArrayLike, solver: str = "blocks") -> np.ndarray:
+        """How far each limit is cleared, relative to it; negative where it is violated."""
+        return self.margins_of(self.frequencies(areas, self.limits[-1].mode, solver))
+
+    def margins_of(self, frequencies: np.ndarray) -> np.ndarray:
+        modes, hertz, is_minimum = map(np.array, zip(*self.limits, strict=True))
+        return (frequencies[..., modes - 1] / hertz - 1) * np.where(is_minimum, 1, -1)
+
+    def violation_up_to(self, designs: np.ndarray, cap: np.ndarray) -> np.ndarray:
+        """The exact violation where it is at most ``cap``; elsewhere some value above ``cap``."""
+        total = np.full(len(designs), 0.0 if self._band else np.nan)
+        if self._band:
+            from domeopt.mechanics import kernel
+
+            # Counts only fall with the shift, so a block clear of one minimum is clear of the next.
+            ceiling = self._no_ceiling(designs)
+            for limit in sorted(self.limits, key=_downwards):
+                start, side = fem.eigenvalue(limit.hertz), -1 if limit.is_minimum else 1
+                enough = start * limit.is_minimum * np.maximum(1 - 1e-9 - cap, 0) ** 2
+                counts = ceiling if limit.is_minimum else self._no_ceiling(designs)
+                found = kernel.locate(self._band, designs, limit.mode, start, side, enough, counts)
+                total += np.abs(1 - np.sqrt(found / start))  # Eq. 5
+        for i in np.flatnonzero(np.isnan(total)):
+            total[i] = np.maximum(-self.margins(designs[i]), 0).sum()
+        return total
+
+    @cached_property
+    def harmonics(self) -> Harmonics:
+        return Harmonics(self.truss, self.definition)
+
+    @cached_property
+    def decimals(self) -> int:
+        """Decimals to which we print areas: enough that rounding costs no weight worth naming."""
+        return max(6, 6 - math.floor(math.log10(self.bounds[0])))
+
+    @cached_property
+    def _band(self) -> Band | None:
+        return lay_out(self.harmonics)
+
+    def _no_ceiling(self, designs: np.ndarray) -> np.ndarray:
+        return np.full((len(designs), len(self.harmonics.multiplicity)), self.harmonics.size)
+
+
+def _downwards(limit: Limit) -> float:
+    return -limit.hertz

@@ -1,0 +1,1 @@
+"""Step 4: search for the lightest feasible design."""

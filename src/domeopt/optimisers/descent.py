@@ -1,0 +1,107 @@
+"""One descent by SLSQP on log-areas, with the low modes allotted to fixed harmonics."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from domeopt.mechanics.problem import Problem
+from domeopt.optimisers.sensitivity import Allotment, Spectrum, analyse, constraints, ranked
+from domeopt.optimisers.task import BudgetSpent, Task
+
+CLEARANCE = 5e-9  # of a limit: a design counts as feasible only with this much to spare
+AIM = 4e-8  # in ln λ: room for the clearance, and for rounding the areas
+SHARPNESS = 300.0
+
+
+class Local(NamedTuple):
+    """Where a descent ended."""
+
+    areas: np.ndarray
+    weight: float  # inf if it did not meet the limits
+    prices: np.ndarray  # (limits, H): the size of d ln W / d ln f for each constraint
+    allotment: Allotment
+
+
+class Descent:
+    def __init__(self, problem: Problem, task: Task) -> None:
+        self.problem, self.task = problem, task
+        self.printed, self.shortfall = np.empty(0), np.inf
+        self.exact = Spectrum([], [])
+
+    def spectrum(self, areas: np.ndarray) -> Spectrum:
+        """One counted analysis, of the design as we would print it.
+
+        So whichever design is kept is feasible as printed. The slopes carry the eigenvalues back
+        to the unrounded areas, and SLSQP sees smooth functions.
+        """
+        problem = self.problem
+        printed = areas.round(problem.decimals).clip(*problem.bounds)
+        if not np.array_equal(printed, self.printed):
+            if self.task.evaluations >= self.task.budget:
+                raise BudgetSpent
+            self.printed, self.exact = printed, analyse(problem, printed)
+            margins = problem.margins_of(ranked(problem, self.exact)[0])
+            self.shortfall = np.maximum(CLEARANCE - margins, 0).sum()
+            design = printed[None]
+            self.task._record(design, problem.weight(design), np.array([self.shortfall]))
+        step = np.log(areas / printed)
+        logs = [log + slope @ step for log, slope in zip(*self.exact, strict=True)]
+        return Spectrum(logs, self.exact.slopes)
+
+    def run(self, areas: np.ndarray, allotment: Allotment, give_up: float = np.inf) -> Local:
+        """Descend to a local optimum, or until it is plain that ``give_up`` kg is out of reach."""
+        sharpness, aim = SHARPNESS, AIM
+        for _ in range(10):
+            areas, multipliers = self._solve(areas, allotment, sharpness, aim, give_up)
+            values, _, rows = constraints(self.problem, self.spectrum(areas), allotment, sharpness)
+            excess = rows[:, 2] @ multipliers  # the share of the weight that softness costs
+            hopeless = self.problem.weight(areas) * (1 - 2 * excess - 1e-5) > give_up
+            if hopeless or (values + rows[:, 2]).min() < -1e-3:
+                break
+            if excess > 3e-8 and sharpness < 1e7:
+                sharpness *= 20
+            elif self.shortfall:
+                aim = 2 * aim + max(0, -values.min())
+            else:
+                break
+        prices = np.zeros(allotment.shape)
+        prices[tuple(rows[:, :2].T.astype(int))] = 2 * multipliers  # ln λ = 2 ln f
+        weight = np.inf if self.shortfall else self.problem.weight(self.printed)
+        return Local(self.printed, weight, prices, allotment)
+
+    def _solve(
+        self, areas: np.ndarray, allotment: Allotment, sharpness: float, aim: float, give_up: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        problem = self.problem
+        # SLSQP starts from a unit Hessian, and that of ln W is about 1 / D.
+        scale = float(problem.dimension)
+        trail: list[float] = []
+
+        def objective(x: np.ndarray) -> tuple[float, np.ndarray]:
+            parts = problem.unit_weights * np.exp(x)
+            return scale * np.log(parts.sum()), scale * parts / parts.sum()
+
+        def limits(x: np.ndarray) -> tuple[np.ndarray, ...]:
+            return constraints(problem, self.spectrum(np.exp(x)), allotment, sharpness)
+
+        def watch(intermediate_result: Any) -> None:
+            trail.append(intermediate_result.fun / scale)
+            if len(trail) >= 4 and trail[-1] - np.log(give_up) > 10 * np.ptp(trail[-4:]) + 1e-4:
+                raise StopIteration
+
+        solution = minimize(
+            objective,
+            np.log(areas),
+            jac=True,
+            method="SLSQP",
+            bounds=[np.log(problem.bounds)] * problem.dimension,
+            constraints={
+                "type": "ineq",
+                "fun": lambda x: limits(x)[0] - aim,
+                "jac": lambda x: limits(x)[1],
+            },
+            callback=watch,
+            options={"maxiter": 150 + 2 * problem.dimension, "ftol": 1e-8},
+        )
+        return np.exp(solution.x), np.nan_to_num(solution.multipliers).clip(0) / scale

@@ -1,0 +1,127 @@
+"""`optimize`: one run of SHADE, of the gradient method, or of an optimiser of your own."""
+
+import random
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from domeopt.files.errors import InputError, unknown, whole
+from domeopt.mechanics.problem import Problem
+from domeopt.optimisers.gradient import gradient
+from domeopt.optimisers.penalty import Penalty, default_penalty
+from domeopt.optimisers.shade import Shade
+from domeopt.optimisers.task import BudgetSpent, Result, Task
+
+Method = str | Callable[[Task, int], object]
+BUDGET, MAX_BUDGET = 20_000, 100_000_000
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "shade": {"population": 50, "memory": 50, "penalty": None},
+    "gradient": {"starts": None},
+}
+# Global random generators and BLAS thread counts belong to the process, not to a thread.
+_one_at_a_time = threading.RLock()
+_blas = cache(ThreadpoolController)
+
+
+def optimize(
+    problem: Problem, method: Method = "shade", seed: int = 0, budget: int = BUDGET, **settings: Any
+) -> Result:
+    """Search for the lightest feasible design, in at most ``budget`` evaluations.
+
+    >>> import domeopt
+    >>> optimize(domeopt.load("ten-bar"), method="gradient").areas.round(1)[:4]
+    array([35.1, 14.7, 35.1, 14.7])
+
+    method="shade"     takes ``population``, ``memory`` and ``penalty=(ε1, first ε2, last ε2)``
+    method="gradient"  takes ``starts``; by default it decides how many it needs
+    method=function    is called as ``function(task, seed)``, see :class:`Task`; takes ``penalty``
+    """
+    settings = complete(problem, method, budget, settings)
+    seed = whole("seed", seed, 0, 2**32 - 1)
+    penalty = Penalty(*settings["penalty"]) if "penalty" in settings else None
+    task = Task(problem, int(budget), penalty)
+    # With one BLAS thread, the last digits do not depend on the number of cores.
+    with _one_at_a_time, _blas().limit(limits=1), suppress(BudgetSpent):
+        if callable(method):
+            _run_own(method, task, seed)
+        elif penalty:
+            search = Shade(task.bounds, settings["population"], settings["memory"], seed)
+            _run_shade(problem, task, search, penalty)
+        else:
+            gradient(problem, task, seed, settings["starts"])
+    return task._result()
+
+
+def complete(
+    problem: Problem, method: Method, budget: int, settings: dict[str, Any]
+) -> dict[str, Any]:
+    """Check the settings of a run, and fill in their defaults."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a problem from domeopt.load(), not {problem!r:.60}")
+    if not callable(method) and method not in _DEFAULTS:
+        raise InputError(unknown("method", method, _DEFAULTS))
+    defaults = {"penalty": None} if callable(method) else _DEFAULTS[method]
+    for name in settings.keys() - defaults.keys():
+        raise InputError(unknown("setting", name, defaults))
+    settings = defaults | settings
+    for name, least in {"population": 4, "memory": 1, "starts": 1}.items():
+        if name in settings and (name, settings[name]) != ("starts", None):
+            settings[name] = whole(name, settings[name], least, 100_000)
+    whole("budget", budget, settings.get("population", 1), MAX_BUDGET)
+    if "penalty" in settings:
+        given = settings["penalty"]
+        with _one_at_a_time, _blas().limit(limits=1):
+            settings["penalty"] = _penalty(default_penalty(problem) if given is None else given)
+    return settings
+
+
+def _penalty(given: Any) -> list[float]:
+    with suppress(TypeError, ValueError):
+        values = [float(value) for value in given]
+        if len(values) == 3 and all(0 < value < np.inf for value in values):
+            return values
+    raise InputError(f"penalty must be three positive numbers (eps1, eps2, eps2), not {given!r}")
+
+
+def _run_shade(problem: Problem, task: Task, search: Shade, penalty: Penalty) -> None:
+    weight, violation = task.evaluate(search.x)
+    while task.evaluations < task.budget:
+        progress = task.evaluations / task.budget
+        # Parents are penalised afresh, so that both sides of Eq. 17 share one ε2.
+        parent = penalty(weight, violation, progress)
+        trials = search.propose(parent)[: task.budget - task.evaluations]
+        w = problem.weight(trials)
+        v = _violations(problem, task, trials, w, penalty.tolerated(w, parent[: len(w)], progress))
+        task._record(trials, w, v)
+        winners = search.select(penalty(w, v, progress), parent)
+        weight[winners], violation[winners] = w[winners], v[winners]
+
+
+def _violations(
+    problem: Problem, task: Task, trials: np.ndarray, weight: np.ndarray, tolerated: np.ndarray
+) -> np.ndarray:
+    """Analyse each trial only as far as it could change a selection or the best design."""
+    assert task._best
+    least, lightest, _ = task._best
+    needed = np.flatnonzero((tolerated > -1e-9) | (weight < lightest) | (least > 0))
+    violation = np.full(len(trials), np.inf)
+    violation[needed] = problem.violation_up_to(trials[needed], tolerated[needed].clip(least))
+    return violation
+
+
+def _run_own(function: Callable[[Task, int], object], task: Task, seed: int) -> None:
+    # Much research code draws from the global generators; seed them, and put them back.
+    legacy = np.random.mtrand._rand
+    states = random.getstate(), legacy.get_state()
+    random.seed(seed)
+    legacy.seed(seed)
+    try:
+        function(task, seed)
+    finally:
+        random.setstate(states[0])
+        legacy.set_state(states[1])

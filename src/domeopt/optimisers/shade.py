@@ -1,0 +1,125 @@
+"""SHADE 1.1 as section 3 of the paper gives it. It knows nothing of trusses or penalties."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from domeopt.files.errors import InputError, whole
+
+TERMINAL = -1.0  # ⊥ of Eq. 11
+
+
+class Minimum(NamedTuple):
+    x: np.ndarray
+    value: float
+    evaluations: int
+
+
+def shade(
+    function: Callable[[np.ndarray], ArrayLike],
+    bounds: ArrayLike,
+    *,
+    budget: int = 20_000,
+    population: int = 50,
+    memory: int = 50,
+    seed: int = 0,
+) -> Minimum:
+    """Minimise ``function``, which maps points (n, D) to values (n,), within ``bounds`` (D, 2).
+
+    >>> best = shade(lambda x: ((x - 1) ** 2).sum(axis=1), [(-5, 5)] * 3, budget=5000)
+    >>> best.x.round(3)
+    array([1., 1., 1.])
+    """
+
+    def evaluate(points: np.ndarray) -> np.ndarray:
+        values = np.array(function(points.copy()), dtype=float)
+        if values.shape != (len(points),):
+            raise InputError(f"the function must return shape ({len(points)},), not {values.shape}")
+        return np.where(np.isnan(values), np.inf, values)
+
+    search = Shade(bounds, population, memory, seed)
+    budget = whole("budget", budget, population)
+    fitness = evaluate(search.x)
+    for used in range(population, budget, population):
+        trial = evaluate(search.propose(fitness)[: budget - used])
+        winners = search.select(trial, fitness)
+        fitness[winners] = trial[winners]
+    return Minimum(search.x[fitness.argmin()], float(fitness.min()), budget)
+
+
+class Shade:
+    """One generation is ``propose``, then ``select``.
+
+    The caller holds the fitness, and may revalue the parents between generations.
+    """
+
+    def __init__(self, bounds: ArrayLike, population: int, memory: int, seed: int) -> None:
+        box = np.asarray(bounds, dtype=float)
+        if box.shape[1:] != (2,) or not np.isfinite(box).all() or (box[:, 0] > box[:, 1]).any():
+            raise InputError("bounds must be finite pairs (lower, upper), of shape (D, 2)")
+        self.lower, self.upper = box.T
+        self.rng = np.random.default_rng(whole("seed", seed, 0))
+        shape = (whole("population", population, 4, 100_000), len(box))
+        self.x = self.lower + self.rng.random(shape) * (self.upper - self.lower)  # Eq. 10
+        self.archive = self.x[:0]
+        self.M_CR = np.full(whole("memory", memory, 1, 100_000), 0.5)
+        self.M_F = self.M_CR.copy()
+        self.k = 0
+
+    def propose(self, fitness: np.ndarray) -> np.ndarray:
+        """Trial vectors (N, D), one for each parent."""
+        rng, x = self.rng, self.x
+        N, D = x.shape
+        i = np.arange(N)
+
+        r = rng.integers(len(self.M_F), size=N)
+        normal = self.M_CR[r] + 0.1 * rng.standard_normal(N)
+        self.CR = np.where(self.M_CR[r] == TERMINAL, 0, normal.clip(0, 1))  # Eq. 11
+        F = np.zeros(N)
+        while (again := np.flatnonzero(F <= 0)).size:  # Eq. 12
+            F[again] = self.M_F[r[again]] + 0.1 * rng.standard_cauchy(again.size)
+        self.F = np.minimum(F, 1)
+
+        p = rng.uniform(2 / N, max(0.2, 2 / N), N)  # Eq. 14
+        pbest = fitness.argsort(kind="stable")[(rng.random(N) * np.rint(p * N)).astype(int)]
+        # Draw among the others, then step over the indices that are taken.
+        r1 = rng.integers(N - 1, size=N)
+        r1 += r1 >= i
+        r2 = rng.integers(N + len(self.archive) - 2, size=N)
+        r2 += r2 >= np.minimum(i, r1)
+        r2 += r2 >= np.maximum(i, r1)
+        pool = np.concatenate([x, self.archive])
+        v = x + self.F[:, None] * (x[pbest] - x + x[r1] - pool[r2])  # Eq. 13
+        v = np.where(v < self.lower, (x + self.lower) / 2, v)  # Eq. 15
+        v = np.where(v > self.upper, (x + self.upper) / 2, v)
+
+        crossed = rng.random((N, D)) <= self.CR[:, None]  # Eq. 16
+        crossed[i, rng.integers(D, size=N)] = True
+        self.u = np.where(crossed, v, x)
+        return self.u
+
+    def select(self, trial: np.ndarray, parent: np.ndarray) -> np.ndarray:
+        """Judge the first ``len(trial)`` trials by fitness; return the indices of the winners."""
+        parent = parent[: len(trial)]
+        winners = np.flatnonzero(trial <= parent)  # Eq. 17
+        # A tie survives but is no success, or Eq. 19 could be 0 / 0.
+        better = np.flatnonzero(trial < parent)
+        self.archive = np.concatenate([self.archive, self.x[better]])
+        if len(self.archive) > len(self.x):
+            self.archive = self.archive[self.rng.permutation(len(self.archive))[: len(self.x)]]
+        self.x[winners] = self.u[winners]
+        if better.size:
+            self._remember(self.CR[better], self.F[better], parent[better] - trial[better])
+        return winners
+
+    def _remember(self, S_CR: np.ndarray, S_F: np.ndarray, gain: np.ndarray) -> None:
+        """Algorithm 1."""
+        w = np.isinf(gain) if gain.max() == np.inf else gain / gain.sum()  # Eq. 19
+        if self.M_CR[self.k] == TERMINAL or w @ S_CR == 0:
+            self.M_CR[self.k] = TERMINAL
+        else:
+            self.M_CR[self.k] = (w @ S_CR**2) / (w @ S_CR)  # Eq. 18
+        self.M_F[self.k] = (w @ S_F**2) / (w @ S_F)
+        self.k = (self.k + 1) % len(self.M_F)

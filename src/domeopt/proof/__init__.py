@@ -1,0 +1,1 @@
+"""Step 5: bound the optimum from below, and judge designs against it."""

@@ -1,0 +1,1 @@
+"""Step 6: repeat an optimiser over seeds, and keep the results."""

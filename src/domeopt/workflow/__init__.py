@@ -1,0 +1,1 @@
+"""Step 8: the notebooks and the command line."""
