@@ -4,7 +4,7 @@ In harmonic h, sector k moves as the first sector does, turned by k θ and multi
 exp(i h k θ), with θ = 2π / n. A truss without symmetry is the case n = 1.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -44,6 +44,7 @@ class Harmonics:
         # Its sway is circular, (1, i) / √2, except with two sectors, where x and y both work.
         sway, circular = h == 1, np.sqrt(0.5) * (h == 1) * (n > 2)
         axis_waves = np.stack([circular + sway * (n == 2), sway * (n == 2), h == 0, 1j * circular])
+        self._circling = truss.on_axis[first] & (n > 2)
         node, direction = np.nonzero(self.free)
         shared = truss.on_axis[node]
         moves = np.vstack([axis_waves[:3] != 0, np.ones(len(h), bool)])
@@ -64,11 +65,7 @@ class Harmonics:
         terms, active = self.terms, self.active[h]
         scale = np.append(areas, 1)[terms.group] * self.phases[h, terms.phase]
         scale = scale.real if self.multiplicity[h] == 1 else scale
-        K, M = (
-            sparse.coo_array((scale * part, (terms.row, terms.col)), (self.size, self.size))
-            for part in (terms.k, terms.m)
-        )
-        K, M = (A.tocsr() if self.size > eigen.DENSE_SIZE else A.toarray() for A in (K, M))
+        K, M = self._scatter(scale * terms.k), self._scatter(scale * terms.m)
         return (K, M) if active.all() else (K[active][:, active], M[active][:, active])
 
     def modes(self, h: int, areas: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -86,6 +83,14 @@ class Harmonics:
         k, m = (np.bincount(terms.group, product * x, self.variables + 1) for x in terms[-2:])
         return k, m
 
+    def motion(self, h: int, vector: np.ndarray) -> np.ndarray:
+        """How the nodes of the first sector move: (nodes, dim), complex."""
+        motion = np.zeros(self.free.shape, complex)
+        motion[self.free] = vector
+        if h == 1:
+            motion[self._circling, :2] = motion[self._circling, :1] * np.array([1, 1j]) / np.sqrt(2)
+        return motion
+
     def eigenvalues(self, areas: np.ndarray, count: int) -> np.ndarray:
         """The lowest eigenvalues of the whole truss, with multiplicity."""
         values = [
@@ -93,6 +98,14 @@ class Harmonics:
             for h, times in enumerate(self.multiplicity)
         ]
         return np.sort(np.concatenate(values))[:count]
+
+    def _scatter(self, values: np.ndarray) -> Any:
+        places, shape = (self.terms.row, self.terms.col), (self.size, self.size)
+        if self.size > eigen.DENSE_SIZE:
+            return sparse.csr_array((values, places), shape)
+        matrix = np.zeros(self.size**2, values.dtype)
+        np.add.at(matrix, places[0] * self.size + places[1], values)
+        return matrix.reshape(shape)
 
 
 def _bar_terms(

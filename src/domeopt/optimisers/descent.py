@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import linprog, minimize
 
 from domeopt.mechanics.problem import Problem
 from domeopt.optimisers.sensitivity import Allotment, Spectrum, analyse, constraints, ranked
@@ -11,7 +11,7 @@ from domeopt.optimisers.task import BudgetSpent, Task
 
 CLEARANCE = 5e-9  # of a limit: a design counts as feasible only with this much to spare
 AIM = 4e-8  # in ln λ: room for the clearance, and for rounding the areas
-SHARPNESS = 300.0
+SHARPNESS = (3e2, 5e3, 1e5, 2e6, 2e7)  # raised only while eigenvalues coincide
 
 
 class Local(NamedTuple):
@@ -26,8 +26,7 @@ class Local(NamedTuple):
 class Descent:
     def __init__(self, problem: Problem, task: Task) -> None:
         self.problem, self.task = problem, task
-        self.printed, self.shortfall = np.empty(0), np.inf
-        self.exact = Spectrum([], [])
+        self.printed, self.exact = np.empty(0), Spectrum([], [])
 
     def spectrum(self, areas: np.ndarray) -> Spectrum:
         """One counted analysis, of the design as we would print it.
@@ -42,36 +41,49 @@ class Descent:
                 raise BudgetSpent
             self.printed, self.exact = printed, analyse(problem, printed)
             margins = problem.margins_of(ranked(problem, self.exact)[0])
-            self.shortfall = np.maximum(CLEARANCE - margins, 0).sum()
-            design = printed[None]
-            self.task._record(design, problem.weight(design), np.array([self.shortfall]))
+            shortfall = np.maximum(CLEARANCE - margins, 0).sum(keepdims=True)
+            self.task._record(printed[None], problem.weight(printed[None]), shortfall)
         step = np.log(areas / printed)
         logs = [log + slope @ step for log, slope in zip(*self.exact, strict=True)]
         return Spectrum(logs, self.exact.slopes)
 
     def run(self, areas: np.ndarray, allotment: Allotment, give_up: float = np.inf) -> Local:
         """Descend to a local optimum, or until it is plain that ``give_up`` kg is out of reach."""
-        sharpness, aim = SHARPNESS, AIM
-        for _ in range(10):
-            areas, multipliers = self._solve(areas, allotment, sharpness, aim, give_up)
+        for sharpness in SHARPNESS:
+            areas, multipliers = self._solve(areas, allotment, sharpness, give_up)
             values, _, rows = constraints(self.problem, self.spectrum(areas), allotment, sharpness)
             excess = rows[:, 2] @ multipliers  # the share of the weight that softness costs
             hopeless = self.problem.weight(areas) * (1 - 2 * excess - 1e-5) > give_up
-            if hopeless or (values + rows[:, 2]).min() < -1e-3:
+            if hopeless or (values + rows[:, 2]).min() < -0.01:
                 break
-            if excess > 3e-8 and sharpness < 1e7:
-                sharpness *= 20
-            elif self.shortfall:
-                aim = 2 * aim + max(0, -values.min())
-            else:
+            self._restore(areas, allotment)
+            if excess < AIM:
                 break
         prices = np.zeros(allotment.shape)
         prices[tuple(rows[:, :2].T.astype(int))] = 2 * multipliers  # ln λ = 2 ln f
-        weight = np.inf if self.shortfall else self.problem.weight(self.printed)
+        weight = self.problem.weight(self.printed) if self._is_inside(allotment) else np.inf
         return Local(self.printed, weight, prices, allotment)
 
+    def _is_inside(self, allotment: Allotment) -> bool:
+        return constraints(self.problem, self.exact, allotment, 1e12)[0].min() > 2.001 * CLEARANCE
+
+    def _restore(self, areas: np.ndarray, allotment: Allotment) -> None:
+        """Step just inside the limits. SLSQP's line search stalls on corrections this small."""
+        problem = self.problem
+        for aim in AIM * 2.0 ** np.arange(1, 9):
+            values, gradients, _ = constraints(problem, self.spectrum(areas), allotment, 1 / AIM)
+            if self._is_inside(allotment):
+                return
+            unit = max(aim - values.min(), aim)
+            room = (np.log(problem.bounds) - np.log(areas)[:, None]) / unit
+            cost = problem.unit_weights * areas / problem.weight(areas)
+            step = linprog(cost, -gradients, (values - aim) / unit, bounds=room.clip(-10, 10))
+            if not step.success:
+                return
+            areas = areas * np.exp(unit * step.x)
+
     def _solve(
-        self, areas: np.ndarray, allotment: Allotment, sharpness: float, aim: float, give_up: float
+        self, areas: np.ndarray, allotment: Allotment, sharpness: float, give_up: float
     ) -> tuple[np.ndarray, np.ndarray]:
         problem = self.problem
         # SLSQP starts from a unit Hessian, and that of ln W is about 1 / D.
@@ -87,7 +99,8 @@ class Descent:
 
         def watch(intermediate_result: Any) -> None:
             trail.append(intermediate_result.fun / scale)
-            if len(trail) >= 4 and trail[-1] - np.log(give_up) > 10 * np.ptp(trail[-4:]) + 1e-4:
+            pace = np.ptp(trail[-4:]) if len(trail) >= 4 else np.inf
+            if pace < 2e-9 or trail[-1] - np.log(give_up) > 10 * pace + 1e-4:
                 raise StopIteration
 
         solution = minimize(
@@ -98,7 +111,7 @@ class Descent:
             bounds=[np.log(problem.bounds)] * problem.dimension,
             constraints={
                 "type": "ineq",
-                "fun": lambda x: limits(x)[0] - aim,
+                "fun": lambda x: limits(x)[0] - AIM,
                 "jac": lambda x: limits(x)[1],
             },
             callback=watch,

@@ -1,5 +1,7 @@
 """The gradient method: descents over starts, and over the ways harmonics share the low modes."""
 
+import math
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -11,7 +13,7 @@ from domeopt.optimisers.sensitivity import Allotment, allot
 from domeopt.optimisers.task import BudgetSpent, Task
 
 MAX_VARIABLES = 500  # SLSQP works on dense matrices of this order
-STARTS = 40
+STARTS = 60  # at most; one start in five finds the optimum of the 10-bar truss
 
 
 def gradient(problem: Problem, task: Task, seed: int, starts: int | None = None) -> Local | None:
@@ -24,9 +26,11 @@ def gradient(problem: Problem, task: Task, seed: int, starts: int | None = None)
     rng, best = np.random.default_rng(seed), None
     with suppress(BudgetSpent):
         for _ in range(starts or _affordable_starts(problem)):
-            local = improve(problem, task, rng.uniform(*problem.bounds, problem.dimension))
+            start = np.exp(rng.uniform(*np.log(problem.bounds), problem.dimension))
+            local = improve(problem, task, start)
+            confirmed = best and math.isclose(local.weight, best.weight, rel_tol=1e-5)
             best = local if not best or local.weight < best.weight else best
-            if starts is None and _is_convex(problem, best):
+            if starts is None and confirmed and _is_convex(problem, best):
                 break
     return best
 
@@ -53,30 +57,34 @@ def _affordable_starts(problem: Problem) -> int:
 
 
 def _is_convex(problem: Problem, local: Local) -> bool:
-    """Whether only lowest eigenvalues press on minima: no other start can then do better."""
+    """Whether only lowest eigenvalues press on minima: its allotment then has no other optimum."""
     minima = all(limit.is_minimum for limit in problem.limits)
     pressed = local.allotment[local.prices > 0].any()
     return problem.truss.sectors > 1 and minima and not pressed and local.weight < np.inf
 
 
-def _exchanges(problem: Problem, local: Local) -> list[Allotment]:
-    """Allotments that let one dear harmonic under a minimum, at the expense of others."""
-    times, options = problem.harmonics.multiplicity, []
-    total = local.prices.sum()
-    for flat in np.argsort(-local.prices, axis=None, kind="stable")[:3]:
-        i, h = np.unravel_index(flat, local.prices.shape)
-        limit, option = problem.limits[i], local.allotment.copy()
-        if local.prices[i, h] <= 0.02 * total:
+def _exchanges(problem: Problem, local: Local) -> Iterator[Allotment]:
+    """Allotments that relieve one of the dearest constraints, at the expense of other harmonics."""
+    times, prices = problem.harmonics.multiplicity, local.prices
+    for flat in np.argsort(-prices, axis=None, kind="stable")[:3]:
+        i, h = map(int, np.unravel_index(flat, prices.shape))
+        if prices[i, h] <= 0.02 * prices.sum():
             break
-        option[i, h] += 1 if limit.is_minimum else -1
-        others = [g for g in np.argsort(local.prices.sum(axis=0), kind="stable") if g != h]
-        for g in others:
-            while limit.is_minimum and option[i] @ times >= limit.mode and option[i, g]:
-                option[i, g] -= 1
-        if limit.is_minimum and option[i] @ times < limit.mode:
-            options.append(option)
-        elif not limit.is_minimum:
+        limit = problem.limits[i]
+        others = [g for g in np.argsort(prices.sum(axis=0), kind="stable") if g != h]
+        if limit.is_minimum:
+            # To lie below one minimum, a mode needs a place below each higher one too.
+            option, place = local.allotment.copy(), local.allotment[i, h] + 1
+            for row, above in zip(option, problem.limits, strict=True):
+                if above.is_minimum and above.hertz >= limit.hertz:
+                    row[h] = max(row[h], place)
+                    for g in others:
+                        row[g] -= np.clip((row @ times - above.mode) // times[g] + 1, 0, row[g])
+            if option[i] @ times < limit.mode:
+                yield option
+        else:
             for g in others[:3]:
-                options.append(option.copy())
-                options[-1][i, g] += max(0, -(-(limit.mode - option[i] @ times) // times[g]))
-    return options
+                option = local.allotment.copy()
+                option[i, h] -= 1
+                option[i, g] += max(0, -(-(limit.mode - option[i] @ times) // times[g]))
+                yield option

@@ -2,8 +2,8 @@
 
 import random
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -28,6 +28,13 @@ _one_at_a_time = threading.RLock()
 _blas = cache(ThreadpoolController)
 
 
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """With one BLAS thread, the last digits do not depend on the number of cores."""
+    with _one_at_a_time, _blas().limit(limits=1):
+        yield
+
+
 def optimize(
     problem: Problem, method: Method = "shade", seed: int = 0, budget: int = BUDGET, **settings: Any
 ) -> Result:
@@ -41,14 +48,12 @@ def optimize(
     method="gradient"  takes ``starts``; by default it decides how many it needs
     method=function    is called as ``function(task, seed)``, see :class:`Task`; takes ``penalty``
     """
-    settings = complete(problem, method, budget, settings)
-    seed = whole("seed", seed, 0, 2**32 - 1)
+    settings = complete(problem, method, budget, settings, seed)
     penalty = Penalty(*settings["penalty"]) if "penalty" in settings else None
     task = Task(problem, int(budget), penalty)
-    # With one BLAS thread, the last digits do not depend on the number of cores.
-    with _one_at_a_time, _blas().limit(limits=1), suppress(BudgetSpent):
+    with one_thread(), suppress(BudgetSpent):
         if callable(method):
-            _run_own(method, task, seed)
+            _run_own(method, task, int(seed))
         elif penalty:
             search = Shade(task.bounds, settings["population"], settings["memory"], seed)
             _run_shade(problem, task, search, penalty)
@@ -58,7 +63,7 @@ def optimize(
 
 
 def complete(
-    problem: Problem, method: Method, budget: int, settings: dict[str, Any]
+    problem: Problem, method: Method, budget: int, settings: dict[str, Any], seed: int
 ) -> dict[str, Any]:
     """Check the settings of a run, and fill in their defaults."""
     if not isinstance(problem, Problem):
@@ -73,9 +78,10 @@ def complete(
         if name in settings and (name, settings[name]) != ("starts", None):
             settings[name] = whole(name, settings[name], least, 100_000)
     whole("budget", budget, settings.get("population", 1), MAX_BUDGET)
+    whole("seed", seed, 0, 2**32 - 1)
     if "penalty" in settings:
         given = settings["penalty"]
-        with _one_at_a_time, _blas().limit(limits=1):
+        with one_thread():
             settings["penalty"] = _penalty(default_penalty(problem) if given is None else given)
     return settings
 

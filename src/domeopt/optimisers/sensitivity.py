@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp, softmax
 
 from domeopt.mechanics import fem
 from domeopt.mechanics.problem import Problem
@@ -70,7 +69,8 @@ def constraints(
             part = slice(below, None) if limit.is_minimum else slice(below)
             clearance = sign * (spectrum.logs[h][part] - level)
             if clearance.size:
-                values.append(-logsumexp(-sharpness * clearance) / sharpness)
-                gradients.append(sign * softmax(-sharpness * clearance) @ spectrum.slopes[h][part])
+                values.append(-np.logaddexp.reduce(-sharpness * clearance) / sharpness)
+                shares = np.exp(sharpness * (values[-1] - clearance))
+                gradients.append(sign * shares @ spectrum.slopes[h][part])
                 rows.append((i, h, clearance.min() - values[-1]))
     return np.array(values), np.array(gradients), np.array(rows)

@@ -1,0 +1,76 @@
+"""Split the feasible designs into convex cases, by which harmonics hold the low modes."""
+
+import heapq
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from domeopt.mechanics import fem
+from domeopt.mechanics.problem import Problem
+from domeopt.optimisers.descent import Descent
+from domeopt.optimisers.gradient import improve
+from domeopt.optimisers.task import Task
+from domeopt.proof.verify import floor
+
+MAX_CASES = 64  # stopping early leaves the bound valid, only weaker
+CLOSE = 1e-7  # weights this near to each other count as equal
+
+
+class Case(NamedTuple):
+    answers: list[Any]  # [harmonic, mode, whether it has an eigenvalue below that mode's minimum]
+    floors: np.ndarray  # (H,) Hz, below which each harmonic has no mode
+    areas: np.ndarray  # near the lightest design that respects the floors
+    weight: float  # an estimate, which only steers: the bound comes from cuts.py
+
+
+def split(problem: Problem, task: Task) -> list[Case]:
+    """Split the lightest case until it is settled. Better designs met on the way go to ``task``."""
+    order = count()
+    root = _relax(problem, task, [], task._result().areas)
+    heap = [(root.weight, next(order), root)]
+    while len(heap) < MAX_CASES:
+        case = heap[0][2]
+        if case.weight >= lightest(task) * (1 - CLOSE):
+            break
+        question = _question(problem, case)
+        if question is None:
+            improve(problem, task, case.areas)
+            break
+        heapq.heappop(heap)
+        for below in (True, False):
+            child = _relax(problem, task, [*case.answers, [*question, below]], case.areas)
+            heapq.heappush(heap, (child.weight, next(order), child))
+    return [case for *_, case in sorted(heap)]
+
+
+def lightest(task: Task) -> float:
+    result = task._result()
+    return result.weight if result.feasible else np.inf
+
+
+def _relax(problem: Problem, task: Task, answers: list[Any], start: np.ndarray) -> Case:
+    harmonics = range(len(problem.harmonics.multiplicity))
+    floors = np.array([floor(problem.definition.content, answers, h) for h in harmonics])
+    floors *= problem.harmonics.active.any(axis=1)
+    if not floors.any():
+        areas = np.full(problem.dimension, problem.bounds[0])
+        return Case(answers, floors, areas, problem.weight(areas))
+    # An allotment of every eigenvalue lifts a minimum, and one of none lifts a maximum.
+    lifted = [limit.is_minimum * (floors != limit.hertz) for limit in problem.limits]
+    local = Descent(problem, task).run(start, np.array(lifted) * problem.freedoms, lightest(task))
+    return Case(answers, floors, local.areas, local.weight)
+
+
+def _question(problem: Problem, case: Case) -> tuple[int, int] | None:
+    """The open (harmonic, mode) that is furthest below a violated minimum, if there is one."""
+    margins = problem.margins(case.areas)
+    violated = [x for x, m in zip(problem.limits, margins, strict=True) if x.is_minimum and m < 0]
+    questions = [
+        (hertz / limit.hertz, h, limit.mode)
+        for h, level in enumerate(case.floors)
+        for hertz in fem.hertz(problem.harmonics.modes(h, case.areas, 1)[0])
+        for limit in violated
+        if max(hertz, level) < limit.hertz and [h, limit.mode, True] not in case.answers
+    ]
+    return min(questions)[1:] if questions else None

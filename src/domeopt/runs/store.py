@@ -1,0 +1,117 @@
+"""Stored runs: one gzipped JSON file each, filed under everything that decided the result."""
+
+import gzip
+import hashlib
+import json
+import platform
+import zlib
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from domeopt.files import disk
+from domeopt.files.errors import InputError, whole
+from domeopt.mechanics.problem import Problem
+from domeopt.optimisers.methods import Method, complete
+from domeopt.optimisers.task import Result, unfold
+from domeopt.runs.fingerprint import fingerprint, name_of
+
+FORMAT, VERSION = "domeopt-run", 1
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One run, as it is asked for."""
+
+    problem: Problem
+    method: Method
+    seed: int
+    budget: int
+    settings: dict[str, Any]
+    identity: dict[str, Any]
+
+    @property
+    def path(self) -> Path:
+        shared = json.dumps(self.identity | {"seed": None}, sort_keys=True)
+        digest = hashlib.sha256(shared.encode()).hexdigest()[:10]
+        sizes = [f"{x[0]}{self.settings[x]}" for x in ("population", "memory") if x in self.settings]
+        names = [disk.slug(self.problem.name), disk.slug(name_of(self.method)), *sizes, digest]
+        return Path("-".join(names), f"seed{self.seed:03}.json.gz")
+
+
+def plan(
+    problem: Problem, method: Method, runs: int, budget: int, seed: int, settings: dict[str, Any]
+) -> list[Run]:
+    """The runs of seeds ``seed`` to ``seed + runs - 1``."""
+    settings = complete(problem, method, budget, settings, seed)
+    identity = {
+        "problem": problem.definition.content,
+        "method": fingerprint(method) if callable(method) else method,
+        "budget": int(budget),
+        "settings": settings,
+    }
+    return [
+        Run(problem, method, each, int(budget), settings, identity | {"seed": each})
+        for each in range(seed, seed + whole("runs", runs, 1, 100_000))
+    ]
+
+
+@cache
+def versions() -> dict[str, str]:
+    names = ("domeopt", "numpy", "scipy", "numba")
+    return {"python": platform.python_version()} | {name: version(name) for name in names}
+
+
+def save(folder: Path, run: Run, result: Result, libraries: dict[str, str]) -> None:
+    improved = np.flatnonzero(result.history < np.append(np.inf, result.history[:-1]))
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "name": run.problem.name,
+        **run.identity,
+        "libraries": libraries,
+        "areas": result.areas.tolist(),
+        "weight": result.weight,
+        "feasible": result.feasible,
+        "evaluations": result.evaluations,
+        "improvements": [[int(i) + 1, result.history[i]] for i in improved],
+    }
+    disk.write(folder / run.path, gzip.compress(json.dumps(document).encode(), mtime=0))
+
+
+def read(path: Path) -> tuple[dict[str, Any], Result]:
+    """A stored run, whole; gzip's checksum exposes any damage."""
+    content = disk.read_bytes(path)
+    try:
+        document = json.loads(gzip.decompress(content))
+        if document["format"] != FORMAT:
+            raise ValueError("not a stored run")
+        if document["version"] > VERSION:
+            raise InputError(f"{path}: format version {document['version']} needs a newer domeopt")
+        steps = [(at - 1, weight) for at, weight in document["improvements"]]
+        return document, Result(
+            np.array(document["areas"], float),
+            float(document["weight"]),
+            bool(document["feasible"]),
+            document["evaluations"],
+            unfold(steps, document["evaluations"]),
+        )
+    except InputError:
+        raise
+    except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError) as error:
+        raise InputError(f"{path}: damaged ({error}); delete it to compute it again") from None
+
+
+def find(run: Run, folders: list[Path]) -> Result | None:
+    for path in (folder / run.path for folder in folders):
+        if path.exists():
+            document, result = read(path)
+            for key, wanted in run.identity.items():
+                if document.get(key) != wanted:
+                    raise InputError(f"{path}: holds a run with another {key}; move it away")
+            return result
+    return None
