@@ -15,7 +15,7 @@ import numba
 import numpy as np
 
 from domeopt.mechanics.band import Band
-from domeopt.mechanics.lanes import LANES, load, store
+from domeopt.mechanics.lanes import LANES, is_negative, load, size_of, store
 
 TOLERANCE = 1e-11  # relative width at which a bracket is closed
 GROWTH = 1e3  # pivots this much larger than the diagonal have lost too many digits
@@ -56,12 +56,18 @@ def _assemble(
 
 
 @_compiled
-def _factorise(band: Band, A: np.ndarray) -> None:
-    """Eliminate without pivoting, leaving D on the diagonal of A."""
-    width = band.width
-    for j in range(len(band.depth)):
+def _factorise(band: Band, A: np.ndarray, out: np.ndarray) -> None:
+    """Eliminate without pivoting. The rows of ``out`` get the negative pivots, log |det|, and
+    how far the pivots stayed within GROWTH times the diagonal."""
+    width, size = band.width, len(band.depth)
+    store(out, 1, 0.0)
+    negative, slack, product = load(out, 1), load(out, 1), load(out, 1) + 1.0
+    for j in range(size):
+        slack = slack + GROWTH * size_of(load(A, 2 * j * width))
+    for j in range(size):
         top, depth = 2 * j * width, band.depth[j]
-        inverse = 1.0 / load(A, top)
+        pivot = load(A, top)
+        inverse = 1.0 / pivot
         for c in range(1, depth + 1):
             x, y = load(A, top + 2 * c) * inverse, load(A, top + 2 * c + 1) * inverse
             for d in range(c, depth + 1):
@@ -69,6 +75,16 @@ def _factorise(band: Band, A: np.ndarray) -> None:
                 target = top + 2 * (c * width + d - c)
                 store(A, target, load(A, target) - a * x - b * y)
                 store(A, target + 1, load(A, target + 1) - b * x + a * y)
+        negative, slack = negative + is_negative(pivot), slack - size_of(pivot)
+        product = product * size_of(pivot)
+        if j % 24 == 23 or j == size - 1:  # before the product can overflow
+            store(out, 0, product)
+            for i in range(LANES):
+                out[1, i] += np.log(out[0, i])
+            store(out, 0, 1.0)
+            product = load(out, 0)
+    store(out, 0, negative)
+    store(out, 2, slack)
 
 
 @_compiled
@@ -81,39 +97,25 @@ def _count(
     log_det: np.ndarray,
 ) -> None:
     """For each job (design, harmonic), fill in the count and log |det|; NaN if unreliable."""
-    size, variables = len(band.depth), designs.shape[1]
-    A, shift = _rows(2 * size * band.width), _rows(1)
+    variables = designs.shape[1]
+    A, shift, out = _rows(2 * len(band.depth) * band.width), _rows(1), _rows(3)
     areas, phases = _rows(variables + 1), _rows(band.phases.shape[1])
     areas[variables] = 1.0
-    slack, negative, product, logs = np.empty((4, LANES))
     for start in range(0, len(jobs), LANES):
         for i in range(LANES):
             job = min(start + i, len(jobs) - 1)
             design, h = jobs[job, 0], jobs[job, 1]
-            shift[0, i], slack[i], negative[i], product[i], logs[i] = shifts[design], 0, 0, 1, 0
+            shift[0, i] = shifts[design]
             for g in range(variables):
                 areas[g, i] = designs[design, g]
             for p in range(len(phases)):
                 phases[p, i] = band.phases[h, p]
         _assemble(band, areas, phases, shift, A)
-        for j in range(size):
-            for i in range(LANES):
-                slack[i] += GROWTH * abs(A[2 * j * band.width, i])
-        _factorise(band, A)
-        for j in range(size):
-            for i in range(LANES):
-                pivot = A[2 * j * band.width, i]
-                negative[i] += pivot < 0
-                slack[i] -= abs(pivot)
-                product[i] *= abs(pivot)
-            if j % 16 == 15 or j == size - 1:  # before the product can overflow
-                for i in range(LANES):
-                    logs[i] += np.log(product[i])
-                    product[i] = 1.0
+        _factorise(band, A, out)
         for i in range(min(LANES, len(jobs) - start)):
             design, h = jobs[start + i, 0], jobs[start + i, 1]
-            below[design, h] = negative[i]
-            log_det[design, h] = logs[i] if slack[i] >= 0 else np.nan
+            below[design, h] = out[0, i]
+            log_det[design, h] = out[1, i] if out[2, i] >= 0 else np.nan
 
 
 @_compiled

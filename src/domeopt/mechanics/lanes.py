@@ -64,6 +64,27 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     return types.void(array, row, value), emit
 
 
+@intrinsic
+def size_of(_: Any, value: Any) -> Any:
+    """``abs(value)``."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        negative = builder.fcmp_ordered("<", args[0], _VECTOR(None))
+        return builder.select(negative, builder.fneg(args[0]), args[0])
+
+    return _lanes(value), emit
+
+
+@intrinsic
+def is_negative(_: Any, value: Any) -> Any:
+    """1.0 in the lanes below zero, else 0.0."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.uitofp(builder.fcmp_ordered("<", args[0], _VECTOR(None)), _VECTOR)
+
+    return _lanes(value), emit
+
+
 def _define(symbol: Any, instruction: str) -> None:
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:

@@ -74,20 +74,24 @@ class Shade:
         N, D = x.shape
         i = np.arange(N)
 
-        r = rng.integers(len(self.M_F), size=N)
-        normal = self.M_CR[r] + 0.1 * rng.standard_normal(N)
-        self.CR = np.where(self.M_CR[r] == TERMINAL, 0, normal.clip(0, 1))  # Eq. 11
-        F = np.zeros(N)
-        while (again := np.flatnonzero(F <= 0)).size:  # Eq. 12
-            F[again] = self.M_F[r[again]] + 0.1 * rng.standard_cauchy(again.size)
+        # One call to the generator for all the choices is much quicker than a call for each.
+        uniform = rng.random((6, N))
+        p = 2 / N + uniform[5] * max(0.2 - 2 / N, 0)  # Eq. 14
+        uniform[:4] *= np.array([len(self.M_F), N - 1, N + len(self.archive) - 2, D])[:, None]
+        uniform[4] *= np.rint(p * N)
+        r, r1, r2, j_rand, rank = uniform[:5].astype(int)
+
+        M_CR, M_F = self.M_CR[r], self.M_F[r]
+        CR = np.minimum(np.maximum(M_CR + 0.1 * rng.standard_normal(N), 0), 1)
+        self.CR = np.where(M_CR == TERMINAL, 0, CR)  # Eq. 11
+        F = M_F + 0.1 * rng.standard_cauchy(N)  # Eq. 12
+        while (again := (F <= 0).nonzero()[0]).size:
+            F[again] = M_F[again] + 0.1 * rng.standard_cauchy(again.size)
         self.F = np.minimum(F, 1)
 
-        p = rng.uniform(2 / N, max(0.2, 2 / N), N)  # Eq. 14
-        pbest = fitness.argsort(kind="stable")[(rng.random(N) * np.rint(p * N)).astype(int)]
-        # Draw among the others, then step over the indices that are taken.
-        r1 = rng.integers(N - 1, size=N)
+        pbest = fitness.argsort(kind="stable")[rank]
+        # r1 and r2 were drawn among the others: step over the indices that are taken.
         r1 += r1 >= i
-        r2 = rng.integers(N + len(self.archive) - 2, size=N)
         r2 += r2 >= np.minimum(i, r1)
         r2 += r2 >= np.maximum(i, r1)
         pool = np.concatenate([x, self.archive])
@@ -96,7 +100,7 @@ class Shade:
         v = np.where(v > self.upper, (x + self.upper) / 2, v)
 
         crossed = rng.random((N, D)) <= self.CR[:, None]  # Eq. 16
-        crossed[i, rng.integers(D, size=N)] = True
+        crossed[i, j_rand] = True
         self.u = np.where(crossed, v, x)
         return self.u
 
