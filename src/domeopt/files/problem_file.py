@@ -156,7 +156,9 @@ def _supports(value: Any, nodes: list[list[float]], place: str) -> dict[str, str
     if not value:
         raise InputError(f"{place}: no supports are given, so the truss floats free")
     held: dict[int, set[str]] = {}
-    for node, directions in value.items() if isinstance(value, dict) else [(n, axes) for n in value]:
+    for node, directions in (
+        value.items() if isinstance(value, dict) else [(n, axes) for n in value]
+    ):
         if not isinstance(directions, str) or not directions or set(directions.lower()) - set(axes):
             raise InputError(f"{place}: node {node}: {directions!r} is not a choice of {axes!r}")
         held.setdefault(_node(node, len(nodes), place), set()).update(directions.lower())
@@ -167,7 +169,9 @@ def _masses(
     value: Any, nodes: list[list[float]], supports: dict[str, str], place: str
 ) -> dict[str, float]:
     if not isinstance(value, dict):
-        free = [i for i in range(1, len(nodes) + 1) if len(supports.get(str(i), "")) < len(nodes[0])]
+        free = [
+            i for i in range(1, len(nodes) + 1) if len(supports.get(str(i), "")) < len(nodes[0])
+        ]
         value = dict.fromkeys(free, _number(value, place))
     masses: dict[int, float] = {}
     for key, mass in value.items():

@@ -153,7 +153,9 @@ def _workbook(content: bytes, path: Path) -> list[list[str]]:
         if page.sheet_state == "visible" and any(numerals.is_value(t) for r in lines for t in r):
             sheets[page.title] = lines
     if len(sheets) > 1:
-        raise InputError(f"{path}: sheets {', '.join(map(repr, sheets))} all hold numbers; keep one")
+        raise InputError(
+            f"{path}: sheets {', '.join(map(repr, sheets))} all hold numbers; keep one"
+        )
     return next(iter(sheets.values()), [])
 
 

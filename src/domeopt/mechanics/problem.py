@@ -186,6 +186,11 @@ class Problem:
         """Decimals to which we print areas: enough that rounding costs no weight worth naming."""
         return max(6, 6 - math.floor(math.log10(self.bounds[0])))
 
+    @property
+    def shown_modes(self) -> int:
+        """How many frequencies a report lists: the paper's five, or up to the last limit."""
+        return min(max(5, self.limits[-1].mode), self.freedoms)
+
     @cached_property
     def _band(self) -> Band | None:
         return lay_out(self.harmonics)

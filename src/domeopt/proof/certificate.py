@@ -121,6 +121,11 @@ def certify(problem: Problem, seed: int = 0) -> Proof:
     )
 
 
+def is_modest(problem: Problem) -> bool:
+    """Whether a proof is quick enough to be made without being asked for."""
+    return problem.freedoms <= 2000 and problem.dimension <= 100
+
+
 def file_name(problem: Problem) -> str:
     return f"{disk.slug(problem.name)}-{problem.definition.content['mass_matrix']}.json"
 

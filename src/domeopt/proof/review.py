@@ -11,7 +11,7 @@ from domeopt.files.design_file import Printed, read_designs
 from domeopt.files.errors import InputError, unknown
 from domeopt.mechanics.problem import Problem
 from domeopt.optimisers.rounding import safest_near
-from domeopt.proof.certificate import Proof, certify, stored_proof
+from domeopt.proof.certificate import Proof, certify, is_modest, stored_proof
 
 FEASIBLE, ROUNDING, INFEASIBLE = "feasible", "infeasible only within rounding", "infeasible"
 UNITS = {"cm2": 0, "m2": 4, "mm2": -2}  # powers of ten to cm²
@@ -61,8 +61,7 @@ def check(
             for i, areas in enumerate(np.atleast_2d(problem.checked(design)), 1)
         ]
     if proof is True:
-        modest = problem.freedoms <= 2000 and problem.dimension <= 100
-        proof = stored_proof(problem) or (modest and certify(problem))
+        proof = stored_proof(problem) or (is_modest(problem) and certify(problem))
     elif proof and proof._document["problem"] != problem.definition.content:
         raise InputError(f"{problem.definition.source}: the proof is for another problem")
     lumped = problem.definition.content["mass_matrix"] == "lumped"
@@ -103,8 +102,7 @@ def _review(
 def _judge(problem: Problem, printed: Printed, unit: str) -> tuple[np.ndarray, np.ndarray, str]:
     exact = [area.scaleb(UNITS[unit]) for area in printed.areas]
     areas = np.array(exact, dtype=float)
-    count = min(max(5, problem.limits[-1].mode), problem.freedoms)
-    frequencies = problem.frequencies(areas, count, solver="full")
+    frequencies = problem.frequencies(areas, problem.shown_modes, solver="full")
     inside = (areas == areas.clip(*problem.bounds)).all()
     if inside and problem.margins_of(frequencies).min() >= 0:
         return areas, frequencies, FEASIBLE

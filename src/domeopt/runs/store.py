@@ -38,7 +38,9 @@ class Run:
     def path(self) -> Path:
         shared = json.dumps(self.identity | {"seed": None}, sort_keys=True)
         digest = hashlib.sha256(shared.encode()).hexdigest()[:10]
-        sizes = [f"{x[0]}{self.settings[x]}" for x in ("population", "memory") if x in self.settings]
+        sizes = [
+            f"{x[0]}{self.settings[x]}" for x in ("population", "memory") if x in self.settings
+        ]
         names = [disk.slug(self.problem.name), disk.slug(name_of(self.method)), *sizes, digest]
         return Path("-".join(names), f"seed{self.seed:03}.json.gz")
 

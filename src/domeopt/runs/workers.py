@@ -30,7 +30,9 @@ def carry_out(runs: list[Run], workers: int | None, cluster: Any) -> Generator[O
     if cluster is not None and jobs:
         yield from _on_cluster(jobs, cluster)
     elif jobs:
-        pool = joblib.Parallel(min(workers, len(jobs)), return_as="generator_unordered", batch_size=1)
+        pool = joblib.Parallel(
+            min(workers, len(jobs)), return_as="generator_unordered", batch_size=1
+        )
         yield from pool(map(joblib.delayed(_work), jobs))
 
 

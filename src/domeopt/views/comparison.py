@@ -1,0 +1,118 @@
+"""`compare`: your optimisers under the paper's protocol, beside SHADE and the optimum."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from domeopt.files import disk
+from domeopt.files.errors import InputError
+from domeopt.mechanics.problem import Problem
+from domeopt.optimisers.methods import BUDGET, Method
+from domeopt.proof.certificate import Proof, is_modest
+from domeopt.runs.fingerprint import name_of
+from domeopt.runs.repeat import RUNS
+from domeopt.runs.store import plan
+from domeopt.views import plots, statistics, style, tables
+from domeopt.views.exhibit import Exhibit, Picture, Table, number
+from domeopt.views.folder import Folder
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """``results`` by optimiser; ``summary`` in numbers; ``exhibits`` display in a notebook."""
+
+    results: tables.Studies
+    summary: pd.DataFrame
+    exhibits: dict[str, Exhibit]
+
+    def __repr__(self) -> str:
+        return repr(self.exhibits["summary"])
+
+
+def compare(
+    problem: Problem,
+    optimisers: Method | Mapping[str, Method],
+    *,
+    runs: int = RUNS,
+    budget: int = BUDGET,
+    seed: int = 0,
+    out: str | Path | None = None,
+    workers: int | None = None,
+    cluster: Any = None,
+) -> Comparison:
+    """Study each optimiser, a ``function(task, seed)`` or a dict of them by name, against SHADE.
+
+    Runs go to ``out``/data/runs, and tables and plots to ``out``/figures. See :func:`study` for
+    the other arguments.
+
+    >>> import domeopt
+    >>> def heaviest(task, seed):
+    ...     task(task.bounds[:, 1] * 0.9)
+    >>> found = compare(domeopt.load("ten-bar"), heaviest, runs=5, budget=2000, workers=1)
+    >>> found.summary.loc["Against SHADE", "heaviest"]
+    'heavier'
+    """
+    if not isinstance(optimisers, Mapping):
+        optimisers = {name_of(optimisers): optimisers}
+    if not optimisers or "SHADE" in optimisers:
+        raise InputError("give at least one optimiser, under a name other than 'SHADE'")
+    methods: dict[str, Method] = {"SHADE": "shade", **optimisers}
+    planned = [run for m in methods.values() for run in plan(problem, m, runs, budget, seed, {})]
+    folder = Folder(out)
+    results = folder.results(planned, workers, cluster)
+    studies = {name: results[i * runs : (i + 1) * runs] for i, name in enumerate(methods)}
+    proof = folder.proof(problem) if is_modest(problem) else None
+
+    summary, shown = _summary(problem, studies, proof)
+    exhibits: dict[str, Exhibit] = {
+        "summary": shown,
+        "designs": tables.designs(problem, studies),
+        "frequencies": tables.frequencies(problem, studies),
+        "convergence": plots.convergence(problem, studies),
+        "weights": plots.spread(problem, studies, seed),
+    }
+    if dome := tables.dome_of(problem):
+        exhibits["ranks"] = tables.ranks(dome, studies)
+    if proof and proof.areas is not None:
+        exhibits["gaps"] = _gaps(problem, studies, proof)
+    for key, exhibit in exhibits.items():
+        caption = exhibit.caption.split(". ", 1)[-1] if dome else exhibit.caption
+        name = f"compare_{disk.slug(problem.name)}_{key}"
+        exhibits[key] = replace(exhibit, name=name, caption=caption)
+        folder.save(exhibits[key])
+    return Comparison(studies, summary, exhibits)
+
+
+def _summary(
+    problem: Problem, studies: tables.Studies, proof: Proof | None
+) -> tuple[pd.DataFrame, Table]:
+    summary = pd.DataFrame({name: statistics.summary(runs) for name, runs in studies.items()})
+    shown = pd.DataFrame({name: tables.formatted(summary[name]) for name in summary})
+    extra = {}
+    if proof and proof.areas is not None:
+        mark = "the optimum" if proof.status == "optimal" else "the lower bound"
+        level = proof.weight if proof.status == "optimal" else proof.lower_bound
+        for label, row in {"Best": statistics.BEST, "Mean": statistics.MEAN}.items():
+            extra[f"{label} above {mark} (%)"] = 100 * (summary.loc[row] / level - 1), "z.4f"
+    others = {name: runs for name, runs in studies.items() if name != "SHADE"}
+    tests = statistics.rank_sums(others, studies["SHADE"])
+    extra["Rank-sum p against SHADE (Holm)"] = tests["p"], ".2g"
+    summary = summary.astype(object)
+    for label, (values, form) in extra.items():
+        summary.loc[label] = values
+        shown.loc[label] = values.map(lambda value, form=form: number(value, form))
+    summary.loc["Against SHADE"] = shown.loc["Against SHADE"] = tests["verdict"]
+    caption = f"Optimisers on {problem.name} under one protocol (computed)."
+    return summary, Table("summary", caption, shown.fillna("N/A"))
+
+
+def _gaps(problem: Problem, studies: tables.Studies, proof: Proof) -> Picture:
+    with style.styled():
+        figure = style.canvas(style.COLUMN, 2.7)
+        plots.gaps(figure.subplots(), studies, proof.lower_bound)
+        figure.legend(loc="outside lower center", ncols=3)
+    caption = f"Distance from the proven bound on {problem.name}: median run and range (computed)."
+    return Picture("gaps", caption, figure)

@@ -1,0 +1,105 @@
+"""Pictures of trusses: Figs. 1, 4 and 7, and designs with their mode shapes."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm, to_rgb
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from domeopt.files.published import DOMES
+from domeopt.mechanics.problem import Problem
+from domeopt.views import style
+from domeopt.views.exhibit import Picture
+from domeopt.views.labels import label_nodes
+from domeopt.views.scene import draw, project
+
+# For each sub-structure: the view that keeps its nodes apart, and the panel's height in inches.
+_SUBSTRUCTURE = {"dome600": (-62, 38, 2.3), "dome1180": (-22, 22, 4.3), "dome1410": (-78, 40, 2.5)}
+
+
+def views(problem: Problem) -> Picture:
+    truss, number = problem.truss, DOMES[problem.name].views
+    azimuth, elevation, height = _SUBSTRUCTURE[problem.name]
+    first = np.arange(len(truss.bars)) < problem.dimension
+    colours = np.where(first[:, None], to_rgb(style.ORANGE), to_rgb(style.BLUE))
+    widths = np.where(first, 0.006, 0.003)
+    with style.styled():
+        figure = style.canvas(style.COLUMN, 1.8 + height)
+        axes = figure.subplot_mosaic("ab;cc", height_ratios=[1.6, height], width_ratios=[1.2, 1])
+        draw(axes["a"], project(truss.nodes), truss.bars, colours, widths)
+        draw(axes["b"], project(truss.nodes, -90, 90, False), truss.bars, colours, widths)
+
+        used, bars = np.unique(truss.bars[first], return_inverse=True)
+        seen = project(truss.nodes[used], azimuth, elevation, False)
+        draw(axes["c"], seen, bars, to_rgb(style.ORANGE), 0.004)
+        own, pinned = truss.sector[used] == 0, ~truss.free[used].any(axis=1)
+        axes["c"].plot(*seen[own & ~pinned, :2].T, "o", color="black", ms=2.5, label="node")
+        axes["c"].plot(
+            *seen[~own, :2].T, "o", color=style.BLUE, mfc="white", ms=2.8, label="next sector"
+        )
+        axes["c"].plot(*seen[own & pinned, :2].T, "^", color="black", ms=5, label="support")
+        axes["c"].use_sticky_edges = False
+        axes["c"].autoscale()
+        axes["c"].margins(0.07)
+        for key, title in zip("abc", ("perspective", "top", "sub-structure"), strict=True):
+            axes[key].set_title(f"({key}) {title}")
+        figure.legend(loc="outside lower center", ncols=3, handletextpad=0.1)
+        texts = dict(enumerate(map(str, truss.numbers[used])))
+        label_nodes(
+            axes["c"], seen, bars, texts, {i: "black" if own[i] else style.BLUE for i in texts}
+        )
+    caption = f"Fig. {number}. The {len(truss.bars)}-bar dome, with its first sector in orange."
+    return Picture(f"fig{number:02}_{problem.name}_views", caption, figure, is_plot=False)
+
+
+def design(problem: Problem, areas: np.ndarray, name: str, what: str) -> Picture:
+    """The design coloured by area, beside its first mode and its highest limited one."""
+    last = min(max(problem.limits[-1].mode, 2), problem.freedoms)
+    frequencies, shapes = problem.modes(areas, last)
+    truss = problem.truss
+    with style.styled():
+        figure = style.canvas(style.PAGE, 2.5)
+        axes = figure.subplots(1, 3)
+        _by_area(axes[0], problem, areas, f"{problem.weight(areas):.2f} kg")
+        for ax, mode in zip(axes[1:], (1, last), strict=True):
+            shape = shapes[mode - 1]
+            moved = truss.nodes + 0.05 * np.ptp(truss.nodes, axis=0).max() * shape
+            scale = ScalarMappable(cmap="cividis")
+            scale.set_clim(0, 1)
+            size = np.linalg.norm(shape, axis=1)[truss.bars].mean(axis=1)
+            draw(ax, project(moved), truss.bars, scale.to_rgba(size), _width(problem))
+            ax.set_title(f"mode {mode}: {frequencies[mode - 1]:.4f} Hz")
+        label = "displacement (share of the largest)"
+        figure.colorbar(scale, ax=axes[1:], label=label, location="bottom", shrink=0.5, aspect=30)
+    caption = f"{problem.name}: {what}, coloured by area, and its mode shapes (computed)."
+    return Picture(name, caption, figure, is_plot=False)
+
+
+def gallery(problems: list[Problem], designs: list[np.ndarray], name: str, caption: str) -> Picture:
+    with style.styled():
+        figure = style.canvas(style.PAGE, 2.6)
+        axes = figure.subplots(1, len(problems), squeeze=False)[0]
+        for ax, problem, areas in zip(axes, problems, designs, strict=True):
+            _by_area(ax, problem, areas, f"{problem.name}: {problem.weight(areas):.2f} kg")
+    return Picture(name, caption, figure, is_plot=False)
+
+
+def _width(problem: Problem) -> float:
+    return float(np.clip(0.13 / np.sqrt(len(problem.truss.bars)), 0.001, 0.015))
+
+
+def _by_area(ax: Axes, problem: Problem, areas: np.ndarray, title: str) -> None:
+    truss = problem.truss
+    norm = LogNorm(areas.min(), max(areas.max(), 2 * areas.min()))
+    scale, each = ScalarMappable(norm, colormaps[style.COLOUR_MAP]), areas[truss.group]
+    widths = _width(problem) * (0.5 + 1.8 * np.sqrt(each / areas.max()))
+    draw(ax, project(truss.nodes), truss.bars, scale.to_rgba(each), widths)
+    ax.set_title(style.literal(title))
+    ax.set_anchor("S")
+    ticks = LogLocator(subs=(1, 2, 5) if areas.max() < 300 * areas.min() else (1,))
+    bar = ax.figure.colorbar(
+        scale, ax=ax, label="area (cm²)", location="bottom", shrink=0.8, aspect=24, ticks=ticks
+    )
+    bar.ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    bar.ax.xaxis.set_minor_formatter(NullFormatter())

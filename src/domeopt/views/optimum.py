@@ -1,0 +1,202 @@
+"""Tables and plots about the proved optima. None of this is in the paper."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from domeopt.files import published
+from domeopt.files.published import DOMES, SHADE
+from domeopt.mechanics import fem
+from domeopt.mechanics.problem import Problem
+from domeopt.optimisers.gradient import improve
+from domeopt.optimisers.methods import BUDGET, one_thread
+from domeopt.optimisers.penalty import default_penalty
+from domeopt.optimisers.rounding import spell
+from domeopt.optimisers.task import Result, Task
+from domeopt.proof.certificate import Proof
+from domeopt.views import drawings, plots, statistics, style
+from domeopt.views.exhibit import Picture, Table, number
+
+MADE_FOR_LUMPED = ("DPSO [14]", "PFJA [20]")  # shown by misprints.py
+SHIFTS = (-0.1, -0.05, 0.05, 0.1)
+
+
+class Solved(NamedTuple):
+    problem: Problem
+    proof: Proof
+    lumped: Proof
+    shade: list[Result]
+    gradient: list[Result]
+
+    @property
+    def areas(self) -> np.ndarray:
+        assert self.proof.areas is not None
+        return self.proof.areas
+
+
+def optima(domes: list[Solved]) -> Table:
+    rows = {
+        f"{dome.problem.name}, {matrix} mass": {
+            "Design (kg)": f"{proof.weight:.4f}",
+            "Lower bound (kg)": f"{proof.lower_bound:.4f}",
+            "Relative gap": f"{proof.gap:.1e}",
+            "Status": proof.status,
+            "Cases": str(len(proof._document["cases"])),
+            "Cuts": str(sum(len(case["cuts"]) for case in proof._document["cases"])),
+        }
+        for dome in domes
+        for matrix, proof in (("consistent", dome.proof), ("lumped", dome.lumped))
+    }
+    caption = "The lightest design and the proven lower bound (computed)."
+    return Table("optimum", caption, pd.DataFrame(rows).T)
+
+
+def areas(domes: list[Solved]) -> Table:
+    columns = {d.problem.name: pd.Series(spell(d.problem, d.areas)) for d in domes}
+    frame = pd.DataFrame(columns).fillna("").rename(index=lambda i: str(i + 1))
+    caption = "Optimal areas in cm², feasible as printed (computed)."
+    return Table("optimum_areas", caption, frame.rename_axis("Element"))
+
+
+def pictures(domes: list[Solved]) -> Picture:
+    caption = "The optimal designs, coloured by area (computed)."
+    problems, designs = [dome.problem for dome in domes], [dome.areas for dome in domes]
+    return drawings.gallery(problems, designs, "optimum_designs", caption)
+
+
+def _published(dome: Solved) -> Iterator[tuple[str, float, str, float]]:
+    """Each published design's name and weight, and the mass matrix and optimum to judge it by."""
+    weights = published.statistics(DOMES[dome.problem.name].designs).loc[statistics.BEST]
+    for name, weight in weights.sort_values().items():
+        lumped = name in MADE_FOR_LUMPED
+        matrix, proof = ("lumped", dome.lumped) if lumped else ("consistent", dome.proof)
+        yield name.replace(SHADE, "SHADE of the paper"), weight, matrix, proof.weight
+
+
+def distances(domes: list[Solved]) -> Table:
+    rows = {
+        f"{dome.problem.name}: {name}": {
+            "Published weight (kg)": f"{weight:.2f}",
+            "Mass matrix": matrix,
+            "Computed optimum (kg)": f"{optimum:.2f}",
+            "Above it (kg)": f"{weight - optimum:.2f}",
+            "Above it (%)": f"{100 * (weight / optimum - 1):.4f}",
+        }
+        for dome in domes
+        for name, weight, matrix, optimum in _published(dome)
+    }
+    note = "DPSO and PFJA were designed with lumped mass, so they are judged by that optimum."
+    caption = "How far each published design is from the optimum."
+    return Table("optimum_distances", caption, pd.DataFrame(rows).T, note)
+
+
+def run_distances(domes: list[Solved], seed: int) -> Table:
+    columns = {d.problem.name: statistics.weights(d.shade) - d.proof.weight for d in domes}
+    frame = pd.DataFrame(columns).map(number).rename(index=lambda i: f"seed {seed + i}")
+    return Table(
+        "optimum_runs", "Each of our SHADE runs, in kg above the optimum (computed).", frame
+    )
+
+
+def _panels(domes: list[Solved], height: float) -> tuple[Figure, list[tuple[Axes, Solved]]]:
+    figure = style.canvas(style.PAGE if len(domes) > 1 else style.COLUMN, height)
+    panels = list(zip(figure.subplots(1, len(domes), squeeze=False)[0], domes, strict=True))
+    for ax, dome in panels:
+        ax.set_title(dome.problem.name)
+    return figure, panels
+
+
+def _finish(figure: Figure, name: str, caption: str) -> Picture:
+    handles = figure.axes[0].get_legend_handles_labels()
+    figure.legend(*handles, loc="outside lower center", ncols=len(figure.axes) + 1)
+    return Picture(name, caption, figure)
+
+
+def distance_plot(domes: list[Solved]) -> Picture:
+    with style.styled():
+        figure, panels = _panels(domes, 2.9)
+        for ax, dome in panels:
+            names, weights, _, optima = zip(*_published(dome), strict=True)
+            ours = 100 * (statistics.weights(dome.shade) / dome.proof.weight - 1)
+            theirs = 100 * (np.array(weights) / optima - 1)
+            ax.plot(ours, np.zeros(len(ours)), "|", color=style.BLUE, ms=7, label="computed")
+            ax.plot(theirs, 1 + np.arange(len(names)), "s", color=style.ORANGE, label="published")
+            names = tuple(name + " *" * (name in MADE_FOR_LUMPED) for name in names)
+            ax.set_yticks(range(len(names) + 1), ["our SHADE runs", *names])
+            ax.set(xscale="log", xlabel="above the optimum (%)")
+            ax.tick_params(axis="x", which="minor", labelbottom=False)
+            ax.invert_yaxis()
+            ax.grid(axis="y", lw=0.3)
+        caption = "Distance from the optimum; * is judged by the optimum under lumped mass."
+        return _finish(figure, "optimum_distances", caption)
+
+
+def gap_plot(domes: list[Solved]) -> Picture:
+    with style.styled():
+        figure, panels = _panels(domes, 2.5)
+        for ax, dome in panels:
+            studies = {"SHADE": dome.shade, "gradient method": dome.gradient}
+            plots.gaps(ax, studies, dome.proof.lower_bound)
+        caption = "Lightest feasible design against analyses: median run and range (computed)."
+        return _finish(figure, "optimum_gaps", caption)
+
+
+def spectrum(domes: list[Solved]) -> Picture:
+    with style.styled():
+        figure, panels = _panels(domes, 2.5)
+        for ax, dome in panels:
+            harmonics, limits = dome.problem.harmonics, [x.hertz for x in dome.problem.limits]
+            h = np.arange(len(harmonics.multiplicity))
+            f = np.array([fem.hertz(harmonics.modes(g, dome.areas, 4)[0]) for g in h])
+            h = np.broadcast_to(h[:, None], f.shape)
+            active = np.isclose(f[..., None], limits, rtol=1e-5).any(axis=-1)
+            ax.hlines(limits, 0, h.max(), color=style.GREY, ls=":", label="limits on f1 and f3")
+            ax.plot(h[~active], f[~active], "o", color=style.BLUE, mfc="white", label="mode")
+            ax.plot(h[active], f[active], "D", color=style.ORANGE, label="mode on a limit")
+            ax.set(xlabel="harmonic (waves around the dome)", ylabel="frequency (Hz)")
+            ax.set(ylim=(0.85 * limits[0], 2.6 * limits[-1]), xticks=h[::2, 0])
+        return _finish(
+            figure, "optimum_spectrum", "Low modes of each optimum by harmonic (computed)."
+        )
+
+
+def trade_off(domes: list[Solved]) -> tuple[Picture, Table]:
+    """Move each limit alone, and descend again from the optimum."""
+    rows = {}
+    with style.styled(), one_thread():
+        figure, panels = _panels(domes, 2.5)
+        for ax, dome in panels:
+            problem = dome.problem
+            prices = improve(problem, Task(problem, BUDGET), dome.areas).prices.sum(axis=1)
+            for i, limit in enumerate(problem.limits):
+                curve = {0.0: dome.proof.weight} | {s: _moved(dome, i, s) for s in SHIFTS}
+                shift, weight = np.array(sorted(curve.items())).T
+                line = {
+                    "marker": style.MARKERS[i],
+                    "ls": style.DASHES[i],
+                    "color": style.COLOURS[i],
+                }
+                ax.plot(100 * shift, weight, label=f"limit on f{limit.mode}", **line)
+            ax.set(xlabel="change of the limit (%)", ylabel="lightest weight found (kg)")
+            eps1, first, last = default_penalty(problem)
+            rows[problem.name] = {
+                f"d ln W / d ln f{limit.mode}": f"{price:.2f}"
+                for limit, price in zip(problem.limits, prices, strict=True)
+            } | {
+                "ε1 ε2 at the start": f"{eps1 * first:.2f}",
+                "ε1 ε2 at the end": f"{eps1 * last:.2f}",
+            }
+        picture = _finish(figure, "optimum_trade_off", "Weight against each limit (computed).")
+    caption = "The price of each limit at the optimum, beside our penalty (computed)."
+    return picture, Table("optimum_prices", caption, pd.DataFrame(rows).T)
+
+
+def _moved(dome: Solved, index: int, shift: float) -> float:
+    limits = [dict(limit) for limit in dome.problem.definition.content["limits"]]
+    limits[index]["min"] *= 1 + shift
+    moved = dome.problem.replace(limits=limits)
+    return improve(moved, Task(moved, BUDGET), dome.areas).weight

@@ -1,0 +1,50 @@
+"""One look for every figure: a journal's column widths, and colour-blind safe colours."""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+COLUMN, PAGE = 3.4, 7.0  # inches
+# The palette of Okabe and Ito. Series also differ by line or marker, for print in grey.
+BLUE, ORANGE, GREEN, PURPLE, SKY, AMBER = COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#E69F00",
+)
+GREY = "#666666"
+MARKERS, DASHES = "osD^vP", ("-", "--", "-.", ":")
+COLOUR_MAP = "viridis"
+
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "legend.fontsize": 7,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.linewidth": 0.6,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+}
+
+
+def styled() -> AbstractContextManager[None]:
+    return mpl.rc_context(_SETTINGS)
+
+
+def canvas(width: float, height: float) -> Figure:
+    return Figure((width, height), layout="constrained", facecolor="white")
+
+
+def literal(text: str) -> str:
+    """A user's text, which matplotlib must neither typeset nor hide from a legend."""
+    return (" " * text.startswith("_") + text).replace("$", r"\$")

@@ -1,0 +1,89 @@
+"""What the commands print: plain data for --json, and the same data as lines to read."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from domeopt.mechanics.problem import Problem
+from domeopt.optimisers.rounding import spell
+from domeopt.proof.certificate import Proof
+from domeopt.proof.review import Review
+
+Facts = dict[str, Any]
+_STATUS = {
+    "optimal": "optimal: no feasible design weighs less than {bound} kg (relative gap {gap:.1e})",
+    "gap": "not proved to be the lightest: the lower bound is {bound} kg, a gap of {gap:.2%}",
+    "infeasible": "infeasible, with proof: no design within the area bounds meets the limits",
+    "undecided": "no feasible design was found, nor ruled out; one would weigh at least {bound} kg",
+}
+
+
+def design_facts(problem: Problem, areas: np.ndarray) -> Facts:
+    frequencies = problem.frequencies(areas, problem.shown_modes, "full")
+    return {
+        "weight": problem.weight(areas),
+        "areas": areas.tolist(),
+        "frequencies": frequencies.tolist(),
+        "limits": [
+            {"limit": str(limit), "frequency": frequencies[limit.mode - 1], "margin": margin}
+            for limit, margin in zip(problem.limits, problem.margins_of(frequencies), strict=True)
+        ],
+    }
+
+
+def design_lines(facts: Facts) -> list[str]:
+    return [
+        f"weight       {facts['weight']:.2f} kg",
+        f"frequencies  {'  '.join(f'{hertz:.4f}' for hertz in facts['frequencies'][:10])} Hz",
+        *(
+            f"limit        {x['limit']}: {x['frequency']:.6f} Hz, margin {x['margin']:+.1e}"
+            for x in facts["limits"]
+        ),
+    ]
+
+
+def area_lines(problem: Problem, areas: np.ndarray) -> list[str]:
+    if problem.dimension > 60:
+        return []
+    width = max(map(len, problem.labels))
+    pairs = zip(problem.labels, spell(problem, areas), strict=True)
+    return ["areas (cm2)", *(f"  {label:{width}}  {area:>12}" for label, area in pairs)]
+
+
+def proof_facts(proof: Proof) -> Facts:
+    values = {"weight": proof.weight, "lower_bound": proof.lower_bound, "gap": proof.gap}
+    return {"status": proof.status} | {
+        k: x if math.isfinite(x) else None for k, x in values.items()
+    }
+
+
+def proof_line(proof: Proof) -> str:
+    bound = np.floor(proof.lower_bound * 1e3) / 1e3  # rounded down, so that it stays a bound
+    return _STATUS[proof.status].format(bound=f"{bound:.3f}", gap=proof.gap)
+
+
+def review_facts(problem: Problem, review: Review) -> Facts:
+    return {
+        "name": review.name,
+        "verdict": review.verdict,
+        **design_facts(problem, review.areas),
+        "above_optimum": review.above_optimum,
+        "optimum": proof_facts(review.proof) if review.proof else None,
+        "notes": review.notes,
+    }
+
+
+def review_lines(problem: Problem, review: Review) -> list[str]:
+    lines, proof = design_lines(design_facts(problem, review.areas)), review.proof
+    if proof and review.above_optimum is not None:
+        what = "proven optimum" if proof.status == "optimal" else "lightest design we know"
+        above = review.above_optimum
+        lines.append(
+            f"distance     {above:+z.2f} kg ({above / proof.weight:+z.4%}) from the {what}, "
+            f"{proof.weight:.2f} kg"
+        )
+    if proof and proof.status != "optimal":
+        lines.append(f"bound        {proof_line(proof)}")
+    lines += [f"note         {note}" for note in review.notes]
+    return [f"{review.name}: {review.verdict}", *(f"  {line}" for line in lines)]

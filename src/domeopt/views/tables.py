@@ -1,0 +1,181 @@
+"""The paper's tables of data and results: 2, 3 and 6 to 16."""
+
+import numpy as np
+import pandas as pd
+
+from domeopt.files import published
+from domeopt.files.published import DOMES, SHADE
+from domeopt.mechanics.problem import Problem, load
+from domeopt.optimisers.rounding import printable, spell
+from domeopt.optimisers.task import Result
+from domeopt.views import statistics
+from domeopt.views.exhibit import Table, number
+from domeopt.views.statistics import BEST, MEAN, SPREAD
+
+Studies = dict[str, list[Result]]
+RANKED = {"best weight": BEST, "mean weight": MEAN, "standard deviation": SPREAD}
+BEAT, BEAT_WEIGHT = "Evaluations to beat the rivals (best run)", "Weight at that point (kg)"
+
+
+def as_published(column: str) -> str:
+    return f"{column.removeprefix('This study ')} (published)"
+
+
+def as_computed(name: str) -> str:
+    return f"{name} (computed)"
+
+
+def dome_of(problem: Problem) -> str | None:
+    """Which of the paper's domes this is, judged by its content."""
+    name, digest = problem.name, problem.definition.digest
+    return name if name in DOMES and load(name).definition.digest == digest else None
+
+
+def rival_best(dome: str) -> float:
+    return float(published.statistics(DOMES[dome].designs).loc[BEST].drop(SHADE).min())
+
+
+def formatted(summary: pd.Series) -> dict[str, str]:
+    return {str(row): number(x, ".2f" if "kg" in str(row) else ".0f") for row, x in summary.items()}
+
+
+def properties(problems: list[Problem]) -> Table:
+    columns = {
+        f"{len(problem.truss.bars)}-bar truss": {
+            "Elasticity modulus (N/m²)": f"{problem.definition.content['youngs_modulus']:g}",
+            "Material density (kg/m³)": f"{problem.definition.content['density']:g}",
+            "Area bounds (cm²)": "{:g} to {:g}".format(*problem.bounds),
+            "Frequency limits": ", ".join(map(str, problem.limits)).replace(">=", "≥"),
+            "Sectors": str(problem.truss.sectors),
+            "Design variables": str(problem.dimension),
+            "Added mass on a free node (kg)": f"{problem.truss.added_mass.max():g}",
+            "Pinned node (not in the paper)": ", ".join(problem.definition.content["supports"]),
+            "Mass matrix (not in the paper)": problem.definition.content["mass_matrix"],
+        }
+        for problem in problems
+    }
+    caption = "Table 2. Material, area bounds and frequency limits, as in our problem files."
+    return Table("table02_properties", caption, pd.DataFrame(columns).rename_axis("Property"))
+
+
+def nodes(problem: Problem) -> Table:
+    n = DOMES[problem.name].nodes
+    frame = published.table(n, corrected=True).add_suffix(" (m)").rename_axis("Node")
+    caption = f"Table {n}. Nodes of the first sector of {problem.name} (published)."
+    return Table(f"table{n:02}_{problem.name}_nodes", caption, frame, _corrected(n, "Shown"))
+
+
+def designs(problem: Problem, studies: Studies) -> Table:
+    """Tables 6, 10 and 14, with a computed column for each study."""
+    dome, columns = dome_of(problem), {}
+    if dome:
+        paper = published.table(DOMES[dome].designs)
+        columns = {as_published(name): paper[name].to_dict() for name in paper}
+        columns[as_published(SHADE)] |= {
+            BEAT: f"{published.claim(dome, 'evaluations to beat rivals'):.0f}",
+            BEAT_WEIGHT: f"{published.claim(dome, 'weight that beats rivals'):.2f}",
+        }
+    for name, results in studies.items():
+        best = statistics.best(results)
+        areas = spell(problem, printable(problem, best.areas))
+        column = dict(zip(problem.labels, areas, strict=True)) | formatted(
+            statistics.summary(results)
+        )
+        column["CV (%)"] = f"{100 * problem.violation(best.areas):.2g}"
+        if dome:
+            spent = statistics.evaluations_to(best, rival_best(dome))
+            each = [statistics.evaluations_to(result, rival_best(dome)) for result in results]
+            column[BEAT] = number(spent, ".0f")
+            column[BEAT_WEIGHT] = number(best.history[int(spent) - 1] if spent < np.inf else spent)
+            column["Evaluations to beat the rivals (median run)"] = number(np.median(each), ".0f")
+            column["Runs that beat the rivals"] = str(np.isfinite(each).sum())
+        columns[as_computed(name)] = column
+    rows = list(dict.fromkeys(row for column in columns.values() for row in column))
+    frame = pd.DataFrame(columns).reindex(rows).fillna("N/A").rename_axis("Element")
+    caption = f"Areas (cm²) and statistics for {problem.name}."
+    note = "NFEs is the evaluation at which the best run found its design. "
+    if not dome:
+        return Table("designs", caption, frame, note.strip())
+    n = DOMES[dome].designs
+    note += _corrected(n, "Re-analysed")
+    return Table(f"table{n:02}_{dome}_designs", f"Table {n}. {caption}", frame, note.strip())
+
+
+def standings(dome: str, studies: Studies) -> pd.DataFrame:
+    """The ranked statistics of every algorithm. Studies take the place of the paper's SHADE."""
+    table = published.statistics(DOMES[dome].designs).loc[list(RANKED.values())]
+    if studies:
+        table = table.drop(columns=SHADE)
+    for name, results in studies.items():
+        table[name] = statistics.summary(results)
+    return table
+
+
+def rank(table: pd.DataFrame) -> pd.DataFrame:
+    return table.rank(axis=1, method="min", na_option="bottom").astype(int)
+
+
+def ranks(dome: str, studies: Studies) -> Table:
+    n = DOMES[dome].ranks
+    theirs, ours = rank(standings(dome, {})), rank(standings(dome, studies))
+    rows = {}
+    for label, row in RANKED.items():
+        rows[f"Rank of {label}: published"] = published.table(n).loc[f"Friedman rank of {label}"]
+        rows[f"Rank of {label}: computed from the published statistics"] = theirs.loc[row]
+        rows[f"Rank of {label}: computed with our runs"] = ours.loc[row]
+    cells = {label: row.rename({SHADE: "SHADE"}).astype(str) for label, row in rows.items()}
+    frame = pd.DataFrame(cells).T.fillna("N/A")
+    note = "The paper calls these Friedman ranks; each row is the plain rank of one statistic."
+    return Table(f"table{n:02}_{dome}_ranks", f"Table {n}. Ranks on {dome}.", frame, note)
+
+
+def friedman(studies: dict[str, list[Result]]) -> Table:
+    """``studies`` holds our SHADE runs for each of the three domes."""
+    rows = {}
+    for whose in ("published SHADE", "our SHADE"):
+        tables = [
+            standings(dome, {"SHADE": results} if whose == "our SHADE" else {})
+            for dome, results in studies.items()
+        ]
+        for label, row in RANKED.items():
+            table = pd.DataFrame([t.loc[row].rename({SHADE: "SHADE"}) for t in tables])
+            table = table[[c for c in table if c == "SHADE" or table[c].notna().all()]]
+            chi2, p = statistics.friedman(rank(table).to_numpy())
+            mean = {name: f"{value:.2f}" for name, value in rank(table).mean().items()}
+            rows[f"{label}, with {whose}"] = mean | {"χ²": f"{chi2:.2f}", "p": f"{p:.1g}"}
+    note = (
+        f"Only {len(table.columns)} algorithms were run on all {len(table)} domes. So small a sample "
+        "needs p by permutation. It can show that the algorithms differ, not which pairs do."
+    )
+    caption = "Friedman test across the domes: mean ranks (computed)."
+    return Table("friedman", caption, pd.DataFrame(rows).T, note)
+
+
+def frequencies(problem: Problem, studies: Studies) -> Table:
+    """Tables 8, 12 and 16: each published row above our re-analysis."""
+    dome, columns = dome_of(problem), {}
+    areas = {as_computed(name): statistics.best(results).areas for name, results in studies.items()}
+    paper = published.table(DOMES[dome].frequencies) if dome else pd.DataFrame()
+    for name, design in ((published.designs(dome) if dome else {}) | areas).items():
+        column = {}
+        for mode, hertz in enumerate(problem.frequencies(design, problem.shown_modes, "blocks"), 1):
+            for row in paper.index.intersection([f"{mode}", f"{mode}*"]):
+                column[f"f{row} published"] = paper.loc[row].get(name, "N/A")
+            column[f"f{mode} computed"] = f"{hertz:.4f}"
+        columns[name.replace(SHADE, "SHADE of the paper")] = column
+    frame = pd.DataFrame(columns).rename_axis("Frequency")
+    caption = f"Natural frequencies (Hz) of the designs for {problem.name}."
+    if not dome:
+        return Table("frequencies", caption, frame)
+    n = DOMES[dome].frequencies
+    note = "Plain rows are from each design's source, starred rows from the paper's own FEM."
+    return Table(f"table{n:02}_{dome}_frequencies", f"Table {n}. {caption}", frame, note)
+
+
+def _corrected(table: int, verb: str) -> str:
+    return " ".join(
+        f"{verb} with {fix['corrected']} for the printed {fix['printed']} in row {fix['row']}, "
+        f"column {fix['column']} (a {fix['certainty']} misprint)."
+        for fix in published.corrections().to_dict("records")
+        if int(fix["table"]) == table
+    )

@@ -1,0 +1,73 @@
+"""The paper's experiments in one folder, as the pipeline and the notebooks ask for them."""
+
+from pathlib import Path
+
+from domeopt.files.errors import InputError, unknown, whole
+from domeopt.files.published import DOMES
+from domeopt.mechanics.problem import Problem, load
+from domeopt.optimisers.methods import BUDGET
+from domeopt.optimisers.task import Result
+from domeopt.runs.repeat import RUNS
+from domeopt.runs.store import Run, plan
+from domeopt.views import sensitivity
+from domeopt.views.folder import Folder
+from domeopt.views.optimum import Solved
+
+GRADIENT_RUNS = 5
+EXAMPLES = ("ten-bar", "crowned-dome")
+
+
+def domes(choice: str = "all") -> list[Problem]:
+    if choice != "all" and choice not in DOMES:
+        raise InputError(unknown("dome", choice, [*DOMES, "all"]))
+    return [load(name) for name in DOMES if choice in (name, "all")]
+
+
+class Paper(Folder):
+    root: Path
+
+    def __init__(
+        self,
+        root: str | Path,
+        runs: int = RUNS,
+        budget: int = BUDGET,
+        seed: int = 0,
+        stored: list[Path] | None = None,
+    ) -> None:
+        super().__init__(root, stored)
+        self.runs, self.budget = whole("runs", runs, 1), whole("budget", budget, sensitivity.CHOSEN)
+        self.seed = whole("seed", seed, 0)
+
+    def shade(self, problem: Problem) -> list[Result]:
+        return self.results(self._shade(problem))
+
+    def varied(self, table: int) -> dict[str, list[Result]]:
+        """The runs of Table 4 or 5, by column."""
+        return {column: self.results(runs) for column, runs in self._varied(table).items()}
+
+    def solved(self, problem: Problem) -> Solved:
+        proofs = map(self.proof, _both(problem))
+        return Solved(problem, *proofs, self.shade(problem), self.results(self._gradient(problem)))
+
+    def every_run(self) -> list[Run]:
+        """Each run once: N = H = 50 stands in three tables."""
+        runs = [run for dome in domes()[::-1] for run in self._gradient(dome) + self._shade(dome)]
+        for table in sensitivity.VARIED:
+            runs += [run for column in self._varied(table).values() for run in column]
+        return list({run.path: run for run in runs}.values())
+
+    def every_problem(self) -> list[Problem]:
+        return [each for dome in domes() for each in _both(dome)] + list(map(load, EXAMPLES))
+
+    def _shade(self, problem: Problem) -> list[Run]:
+        return plan(problem, "shade", self.runs, self.budget, self.seed, {})
+
+    def _gradient(self, problem: Problem) -> list[Run]:
+        return plan(problem, "gradient", min(self.runs, GRADIENT_RUNS), BUDGET, self.seed, {})
+
+    def _varied(self, table: int) -> dict[str, list[Run]]:
+        return sensitivity.experiments(table, load("dome600"), self.runs, self.budget, self.seed)
+
+
+def _both(problem: Problem) -> tuple[Problem, Problem]:
+    return problem, problem.replace(mass_matrix="lumped")

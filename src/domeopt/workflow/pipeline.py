@@ -1,0 +1,101 @@
+"""`domeopt paper`: every run, proof, notebook, table and figure, and the report.
+
+Work gathers in ``unfinished/``, and replaces the earlier results only once all of it is there.
+So an interrupted command carries on where it stopped, and the earlier results stay whole.
+"""
+
+import os
+import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+import filelock
+import joblib
+import nbformat
+from joblib.externals.loky import get_reusable_executor
+from tqdm import tqdm
+
+from domeopt.files import disk
+from domeopt.views import folder, scene
+from domeopt.workflow import notebook
+from domeopt.workflow.execute import execute
+from domeopt.workflow.paper import Paper
+from domeopt.workflow.report import report
+
+_SLOWEST = ("optimiser", "optimum")  # started first
+
+
+def build(
+    out: Path,
+    runs: int,
+    budget: int,
+    seed: int,
+    stored: bool = False,
+    workers: int | None = None,
+    cluster: str | None = None,
+) -> Path:
+    """Rebuild everything in ``out``, from scratch or from ``stored`` runs. Returns the report."""
+    out = out.resolve()
+    sources = [out / "data", disk.DATA] if stored else []
+    # Redrawing has a place of its own, so that it cannot end an interrupted computation.
+    paper = Paper(
+        out / "unfinished" / ("redraw" if stored else "fresh"), runs, budget, seed, sources
+    )
+    planned = paper.every_run()
+    out.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(out / ".domeopt.lock")
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        print(f"waiting for another command that is writing to {out}", file=sys.stderr)
+        lock.acquire()
+    try:
+        paper.results(planned, workers, cluster)
+        workers = workers or joblib.cpu_count()
+        joblib.Parallel(workers)(map(joblib.delayed(paper.proof), paper.every_problem()))
+        get_reusable_executor().shutdown()  # the notebooks need its memory
+        scene.has_opengl()  # warn here, where it is seen
+        executed = _notebooks(paper, sources, workers)
+        disk.write(paper.root / "figures" / "report.html", report(executed))
+        _publish(paper.root, out)
+    finally:
+        lock.release()
+    return out / "figures" / "report.html"
+
+
+def _notebooks(paper: Paper, sources: list[Path], workers: int) -> dict[str, Any]:
+    paths = sorted(
+        disk.NOTEBOOKS.glob("*.ipynb"), key=lambda path: not path.stem.endswith(_SLOWEST)
+    )
+    parameters = {"runs": paper.runs, "budget": paper.budget, "seed": paper.seed}
+    environment = {
+        notebook.OUT: str(paper.root),
+        folder.STORED: os.pathsep.join(map(str, sources)),
+        "LOKY_MAX_CPU_COUNT": str(max(1, workers // 2)),
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    executed = {}
+    pool = ThreadPoolExecutor(min(workers, 4))
+    try:
+        futures = {pool.submit(execute, path, parameters, environment): path for path in paths}
+        for future in tqdm(as_completed(futures), total=len(paths), unit="notebook"):
+            path = futures[future]
+            executed[path.stem] = future.result()
+            disk.write(
+                paper.root / "notebooks" / path.name, nbformat.writes(future.result()) + "\n"
+            )
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return executed
+
+
+def _publish(draft: Path, out: Path) -> None:
+    """Copy rather than move: if this is cut short, the next command still has every run."""
+    for path in sorted(draft.rglob("*")):
+        if path.is_file() and path.suffix != ".tmp":
+            disk.write(out / path.relative_to(draft), path.read_bytes())
+    shutil.rmtree(draft)
+    if not any(draft.parent.iterdir()):
+        draft.parent.rmdir()
