@@ -1,11 +1,13 @@
 """Pictures of trusses: Figs. 1, 4 and 7, and designs with their mode shapes."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, to_rgb
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from domeopt.files.published import DOMES
 from domeopt.mechanics.problem import Problem
@@ -14,24 +16,31 @@ from domeopt.views.exhibit import Picture
 from domeopt.views.labels import label_nodes
 from domeopt.views.scene import draw, project
 
-# For each sub-structure: the view that keeps its nodes apart, and the panel's height in inches.
-_SUBSTRUCTURE = {"dome600": (-62, 38, 2.3), "dome1180": (-22, 22, 4.3), "dome1410": (-78, 40, 2.5)}
+# For each sub-structure: the view that keeps its nodes apart, the width in m to which it is
+# unrolled, and the height of its panel in inches.
+_SUBSTRUCTURE = {
+    "dome600": (-66, 24, 3.4, 2.3),
+    "dome1180": (-28, 20, 5.0, 4.3),
+    "dome1410": (-86, 52, 3.6, 2.7),
+}
 
 
 def views(problem: Problem) -> Picture:
     truss, number = problem.truss, DOMES[problem.name].views
-    azimuth, elevation, height = _SUBSTRUCTURE[problem.name]
+    azimuth, elevation, width, height = _SUBSTRUCTURE[problem.name]
     first = np.arange(len(truss.bars)) < problem.dimension
     colours = np.where(first[:, None], to_rgb(style.ORANGE), to_rgb(style.BLUE))
     widths = np.where(first, 0.006, 0.003)
     with style.styled():
         figure = style.canvas(style.COLUMN, 1.8 + height)
         axes = figure.subplot_mosaic("ab;cc", height_ratios=[1.6, height], width_ratios=[1.2, 1])
-        draw(axes["a"], project(truss.nodes), truss.bars, colours, widths)
+        _perspective(axes["a"], truss.nodes, truss.bars, colours, widths)
         draw(axes["b"], project(truss.nodes, -90, 90, False), truss.bars, colours, widths)
 
         used, bars = np.unique(truss.bars[first], return_inverse=True)
-        seen = project(truss.nodes[used], azimuth, elevation, False)
+        x, y, z = truss.nodes[used].T
+        around = np.arctan2(y, x) * truss.sectors / (2 * np.pi)
+        seen = project(np.c_[np.hypot(x, y), width * around, z], azimuth, elevation, False)
         draw(axes["c"], seen, bars, to_rgb(style.ORANGE), 0.004)
         own, pinned = truss.sector[used] == 0, ~truss.free[used].any(axis=1)
         axes["c"].plot(*seen[own & ~pinned, :2].T, "o", color="black", ms=2.5, label="node")
@@ -42,14 +51,18 @@ def views(problem: Problem) -> Picture:
         axes["c"].use_sticky_edges = False
         axes["c"].autoscale()
         axes["c"].margins(0.07)
-        for key, title in zip("abc", ("perspective", "top", "sub-structure"), strict=True):
+        for key, title in zip(
+            "abc", ("perspective", "top", "sub-structure, unrolled"), strict=True
+        ):
             axes[key].set_title(f"({key}) {title}")
+            axes[key].set_anchor("N")
         figure.legend(loc="outside lower center", ncols=3, handletextpad=0.1)
         texts = dict(enumerate(map(str, truss.numbers[used])))
         label_nodes(
             axes["c"], seen, bars, texts, {i: "black" if own[i] else style.BLUE for i in texts}
         )
     caption = f"Fig. {number}. The {len(truss.bars)}-bar dome, with its first sector in orange."
+    caption += " In (c) the sector is unrolled to one width, which parts the nodes at the crown."
     return Picture(f"fig{number:02}_{problem.name}_views", caption, figure, is_plot=False)
 
 
@@ -68,7 +81,7 @@ def design(problem: Problem, areas: np.ndarray, name: str, what: str) -> Picture
             scale = ScalarMappable(cmap="cividis")
             scale.set_clim(0, 1)
             size = np.linalg.norm(shape, axis=1)[truss.bars].mean(axis=1)
-            draw(ax, project(moved), truss.bars, scale.to_rgba(size), _width(problem))
+            _perspective(ax, moved, truss.bars, scale.to_rgba(size), _width(problem))
             ax.set_title(f"mode {mode}: {frequencies[mode - 1]:.4f} Hz")
         label = "displacement (share of the largest)"
         figure.colorbar(scale, ax=axes[1:], label=label, location="bottom", shrink=0.5, aspect=30)
@@ -85,8 +98,15 @@ def gallery(problems: list[Problem], designs: list[np.ndarray], name: str, capti
     return Picture(name, caption, figure, is_plot=False)
 
 
+def _perspective(ax: Axes, nodes: np.ndarray, bars: np.ndarray, colours: Any, widths: Any) -> None:
+    """Far bars are drawn thinner, or the back of a dome would mingle with its front."""
+    seen = project(nodes)
+    behind = (seen[:, 2].max() - seen[bars, 2].mean(axis=1)) / np.ptp(seen, axis=0).max()
+    draw(ax, seen, bars, colours, widths * np.interp(behind, [0.3, 0.65], [1.1, 0.35]))
+
+
 def _width(problem: Problem) -> float:
-    return float(np.clip(0.13 / np.sqrt(len(problem.truss.bars)), 0.001, 0.015))
+    return float(np.clip(0.13 / np.sqrt(len(problem.truss.bars)), 0.001, 0.009))
 
 
 def _by_area(ax: Axes, problem: Problem, areas: np.ndarray, title: str) -> None:
@@ -94,12 +114,13 @@ def _by_area(ax: Axes, problem: Problem, areas: np.ndarray, title: str) -> None:
     norm = LogNorm(areas.min(), max(areas.max(), 2 * areas.min()))
     scale, each = ScalarMappable(norm, colormaps[style.COLOUR_MAP]), areas[truss.group]
     widths = _width(problem) * (0.5 + 1.8 * np.sqrt(each / areas.max()))
-    draw(ax, project(truss.nodes), truss.bars, scale.to_rgba(each), widths)
+    _perspective(ax, truss.nodes, truss.bars, scale.to_rgba(each), widths)
     ax.set_title(style.literal(title))
     ax.set_anchor("S")
-    ticks = LogLocator(subs=(1, 2, 5) if areas.max() < 300 * areas.min() else (1,))
+    spread = areas.max() / areas.min()
+    ticks = MaxNLocator(4) if spread < 8 else LogLocator(subs=(1, 2, 5) if spread < 300 else (1,))
     bar = ax.figure.colorbar(
         scale, ax=ax, label="area (cm²)", location="bottom", shrink=0.8, aspect=24, ticks=ticks
     )
     bar.ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    bar.ax.xaxis.set_minor_formatter(NullFormatter())
+    bar.ax.xaxis.set_minor_locator(NullLocator())

@@ -12,10 +12,11 @@ from domeopt.files import published
 from domeopt.files.published import DOMES, SHADE
 from domeopt.mechanics import fem
 from domeopt.mechanics.problem import Problem
-from domeopt.optimisers.gradient import improve
+from domeopt.optimisers.descent import Descent, Local
 from domeopt.optimisers.methods import BUDGET, one_thread
 from domeopt.optimisers.penalty import default_penalty
 from domeopt.optimisers.rounding import spell
+from domeopt.optimisers.sensitivity import allot
 from domeopt.optimisers.task import Result, Task
 from domeopt.proof.certificate import Proof
 from domeopt.views import drawings, plots, statistics, style
@@ -123,12 +124,13 @@ def distance_plot(domes: list[Solved]) -> Picture:
             names, weights, _, optima = zip(*_published(dome), strict=True)
             ours = 100 * (statistics.weights(dome.shade) / dome.proof.weight - 1)
             theirs = 100 * (np.array(weights) / optima - 1)
+            names, theirs = tuple(np.array(names)[theirs.argsort()]), np.sort(theirs)
             ax.plot(ours, np.zeros(len(ours)), "|", color=style.BLUE, ms=7, label="computed")
             ax.plot(theirs, 1 + np.arange(len(names)), "s", color=style.ORANGE, label="published")
             names = tuple(name + " *" * (name in MADE_FOR_LUMPED) for name in names)
             ax.set_yticks(range(len(names) + 1), ["our SHADE runs", *names])
-            ax.set(xscale="log", xlabel="above the optimum (%)")
-            ax.tick_params(axis="x", which="minor", labelbottom=False)
+            ax.set(xscale="log", xlabel="above optimum (%)", xlim=(min(2e-3, ours.min()), None))
+            ax.xaxis.set_major_formatter("{x:g}")
             ax.invert_yaxis()
             ax.grid(axis="y", lw=0.3)
         caption = "Distance from the optimum; * is judged by the optimum under lumped mass."
@@ -141,7 +143,9 @@ def gap_plot(domes: list[Solved]) -> Picture:
         for ax, dome in panels:
             studies = {"SHADE": dome.shade, "gradient method": dome.gradient}
             plots.gaps(ax, studies, dome.proof.lower_bound)
+            ax.set(xlim=(0.7, None), ylim=(1e-5, 2e3))
         caption = "Lightest feasible design against analyses: median run and range (computed)."
+        caption += " A dot marks the first feasible design."
         return _finish(figure, "optimum_gaps", caption)
 
 
@@ -152,15 +156,18 @@ def spectrum(domes: list[Solved]) -> Picture:
             harmonics, limits = dome.problem.harmonics, [x.hertz for x in dome.problem.limits]
             h = np.arange(len(harmonics.multiplicity))
             f = np.array([fem.hertz(harmonics.modes(g, dome.areas, 4)[0]) for g in h])
+            f[f > 3 * limits[-1]] = np.nan
             h = np.broadcast_to(h[:, None], f.shape)
             active = np.isclose(f[..., None], limits, rtol=1e-5).any(axis=-1)
             ax.hlines(limits, 0, h.max(), color=style.GREY, ls=":", label="limits on f1 and f3")
             ax.plot(h[~active], f[~active], "o", color=style.BLUE, mfc="white", label="mode")
             ax.plot(h[active], f[active], "D", color=style.ORANGE, label="mode on a limit")
-            ax.set(xlabel="harmonic (waves around the dome)", ylabel="frequency (Hz)")
-            ax.set(ylim=(0.85 * limits[0], 2.6 * limits[-1]), xticks=h[::2, 0])
+            ax.set(xlabel="harmonic h (waves)", ylabel="frequency (Hz)")
+            ax.set(xticks=h[::2, 0])
         return _finish(
-            figure, "optimum_spectrum", "Low modes of each optimum by harmonic (computed)."
+            figure,
+            "optimum_spectrum",
+            "The lowest modes of each harmonic at the optimum, up to four (computed).",
         )
 
 
@@ -171,7 +178,7 @@ def trade_off(domes: list[Solved]) -> tuple[Picture, Table]:
         figure, panels = _panels(domes, 2.5)
         for ax, dome in panels:
             problem = dome.problem
-            prices = improve(problem, Task(problem, BUDGET), dome.areas).prices.sum(axis=1)
+            prices = _descend(problem, dome).prices.sum(axis=1)
             for i, limit in enumerate(problem.limits):
                 curve = {0.0: dome.proof.weight} | {s: _moved(dome, i, s) for s in SHIFTS}
                 shift, weight = np.array(sorted(curve.items())).T
@@ -198,5 +205,10 @@ def trade_off(domes: list[Solved]) -> tuple[Picture, Table]:
 def _moved(dome: Solved, index: int, shift: float) -> float:
     limits = [dict(limit) for limit in dome.problem.definition.content["limits"]]
     limits[index]["min"] *= 1 + shift
-    moved = dome.problem.replace(limits=limits)
-    return improve(moved, Task(moved, BUDGET), dome.areas).weight
+    return _descend(dome.problem.replace(limits=limits), dome).weight
+
+
+def _descend(problem: Problem, dome: Solved) -> Local:
+    """From the optimum, with its low modes left in their harmonics."""
+    descent = Descent(problem, Task(problem, BUDGET))
+    return descent.run(dome.areas, allot(problem, descent.spectrum(dome.areas)))

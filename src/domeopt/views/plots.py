@@ -51,8 +51,8 @@ def convergence(problem: Problem, studies: Studies) -> Picture:
                         ls=dash,
                         label=f"{style.literal(name)}, {kind}",
                     )
-            ax.set(xlabel="evaluations", ylabel="lightest feasible weight (kg)")
-            ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+            ax.set(xlabel="evaluations", ylabel="best weight so far (kg)")
+            ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5]))
         if dome:
             paper = published.statistics(DOMES[dome].designs)[SHADE]
             late.axhline(paper[statistics.BEST], color=style.GREY, ls=":", label="published best")
@@ -83,7 +83,7 @@ def spread(problem: Problem, studies: Studies, seed: int) -> Picture:
             mean = published.statistics(DOMES[dome].designs)[SHADE][statistics.MEAN]
             ax.axhline(mean, color=style.GREY, ls=":", label="published mean")
         ax.set(xlabel="seed of the run", ylabel="final weight (kg)")
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))
         figure.legend(loc="outside lower center", ncols=2)
     caption = f"Final weight of every run on {problem.name} (computed)."
     caption += f" {missing} runs found no feasible design and have no mark." * bool(missing)
@@ -102,7 +102,8 @@ def gaps(ax: Axes, studies: Studies, lower_bound: float) -> None:
         at = np.unique(np.geomspace(1, gap.shape[1], 400).round().astype(int))
         low, middle, high = np.sort(gap[:, at - 1], axis=0)[[0, len(gap) // 2, -1]]
         ax.fill_between(at, low, high, color=colour, alpha=0.2, lw=0)
-        ax.plot(at, middle, color=colour, ls=dash, label=style.literal(name))
+        first = [int(np.isfinite(middle).argmax())]  # marks the first feasible design
+        ax.plot(at, middle, "o", color=colour, ls=dash, markevery=first, label=style.literal(name))
     if not any(np.isfinite(line.get_ydata()).any() for line in ax.lines):
         ax.set(xlim=(1, 10), ylim=(1, 10))
     ax.set(xscale="log", yscale="log", xlabel="analyses", ylabel="above the lower bound (%)")

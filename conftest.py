@@ -1,0 +1,17 @@
+import os
+
+import pytest
+
+# The suite runs in two processes; BLAS threads on top of that only get in each other's way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_sessionstart(session):
+    # nbval runs the notebooks with their default parameters, and they must not write to the tree.
+    os.environ["DOMEOPT_OUT"] = str(session.config._tmp_path_factory.mktemp("notebooks"))
+
+
+def pytest_collection_modifyitems(items):
+    # The longest test starts first, so that the two processes finish together.
+    items.sort(key=lambda item: item.path.name != "test_pipeline.py")

@@ -1,0 +1,154 @@
+import gzip
+import importlib
+import json
+import shutil
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import domeopt
+from domeopt.runs import store, workers
+from domeopt.runs.fingerprint import fingerprint
+
+PROBLEM = domeopt.load("dome600")
+SMALL = {"runs": 2, "budget": 300, "workers": 1}
+
+
+def same(ours, theirs):
+    return all(
+        np.array_equal(a.areas, b.areas) and np.array_equal(a.history, b.history)
+        for a, b in zip(ours, theirs, strict=True)
+    )
+
+
+def legacy_search(task, seed, size=7):
+    while True:
+        try:
+            task(np.random.uniform(*task.bounds.T, (size, task.dimension)))  # noqa: NPY002
+        except Exception:
+            continue
+
+
+@pytest.mark.parametrize("method", ["shade", legacy_search])
+def test_results_do_not_depend_on_the_workers(method):
+    one, two = (domeopt.study(PROBLEM, method, runs=3, budget=300, workers=n) for n in (1, 2))
+    assert same(one, two) and same(one[2:], [domeopt.optimize(PROBLEM, method, 2, 300)])
+    assert len({result.weight for result in one}) == 3
+    assert {result.evaluations for result in one} == {300}
+
+
+def test_we_record_the_best_design_whatever_the_optimiser_claims():
+    def boastful(task, seed):
+        assert task.evaluate([1] * 25)[1] > 0
+        weights, frequencies = task.analyse([[60] * 25, [50] * 25, [55] * 25])
+        assert frequencies.shape == (3, 3) and task([55] * 25) == weights[2]
+        return [1] * 25
+
+    result = domeopt.optimize(PROBLEM, boastful)
+    assert (result.areas.tolist(), result.evaluations) == ([50] * 25, 5)
+    assert result.history / result.weight == pytest.approx([np.inf, 1.2, 1, 1, 1])
+
+
+@pytest.mark.parametrize(
+    ("optimiser", "cause"),
+    [(lambda task, _: task([101] * 25), "outside the bounds"), (lambda *_: None, "no design")],
+)
+def test_an_optimiser_that_breaks_the_rules(optimiser, cause):
+    with pytest.raises(domeopt.InputError, match=cause):
+        domeopt.optimize(PROBLEM, optimiser)
+
+
+def test_stored_runs_are_read_not_repeated(tmp_path, monkeypatch):
+    first = domeopt.study(PROBLEM, folder=tmp_path, **SMALL)
+    monkeypatch.setattr(workers, "optimize", None)
+    assert same(first, domeopt.study(PROBLEM, folder=tmp_path, **SMALL))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"problem": PROBLEM.replace(density=7000), "penalty": (1, 2, 3.5)},
+        {"budget": 400},
+        {"seed": 2},
+        {"memory": 2},
+        {"penalty": (1, 9, 9)},
+        {"method": legacy_search},
+    ],
+)
+def test_a_stored_run_is_not_reused_for_anything_else(tmp_path, change):
+    domeopt.study(PROBLEM, folder=tmp_path, **SMALL)
+    options = {"problem": PROBLEM} | SMALL | change
+    assert same(domeopt.study(folder=tmp_path, **options), domeopt.study(**options))
+    assert len(list(tmp_path.rglob("*.gz"))) == 4
+
+
+def test_an_edited_optimiser_is_another_optimiser(tmp_path, monkeypatch):
+    def defined(source):
+        exec(source + "\ndef search(task, seed): task(step() * SCALE)", names := {})
+        return fingerprint(names["search"])
+
+    def closed_over(value):
+        return fingerprint(lambda task, seed: task(value))
+
+    def imported(source):
+        (tmp_path / "my_steps.py").write_text(source)
+        module = importlib.reload(importlib.import_module("my_steps"))
+        return fingerprint(lambda task, seed: module.step(task))
+
+    monkeypatch.syspath_prepend(tmp_path)
+    prints = [
+        defined("SCALE = 1\ndef step(): return 1"),
+        defined("SCALE = 2\ndef step(): return 1"),
+        defined("SCALE = 1\ndef step(): return 2"),
+        closed_over(np.zeros(3)),
+        closed_over(np.ones(3)),
+        imported("def step(task): return 1"),
+        imported("def step(task): return 22"),
+        *(fingerprint(partial(legacy_search, size=size)) for size in (1, 2)),
+    ]
+    assert len(set(prints)) == len(prints)
+    assert defined("SCALE = 1\ndef step(): return 1") == prints[0]
+
+
+def flip(content):
+    return content[:200] + bytes([content[200] ^ 1]) + content[201:]
+
+
+def newer(content):
+    return gzip.compress(json.dumps(json.loads(gzip.decompress(content)) | {"version": 2}).encode())
+
+
+@pytest.mark.parametrize(
+    ("harm", "cause"),
+    [
+        (lambda c: c[:-9], "damaged"),
+        (flip, "damaged"),
+        (lambda c: b"", "damaged"),
+        (newer, "newer"),
+    ],
+)
+def test_a_damaged_file_is_named(tmp_path, harm, cause):
+    domeopt.study(PROBLEM, folder=tmp_path, **SMALL)
+    [path] = tmp_path.rglob("seed001.json.gz")
+    path.write_bytes(harm(path.read_bytes()))
+    with pytest.raises(domeopt.InputError, match=f"seed001.json.gz: .*{cause}"):
+        domeopt.study(PROBLEM, folder=tmp_path, **SMALL)
+
+
+def test_a_renamed_run_is_refused(tmp_path):
+    domeopt.study(PROBLEM, folder=tmp_path, **SMALL)
+    shutil.copy(*sorted(tmp_path.rglob("*.gz")))
+    with pytest.raises(domeopt.InputError, match="holds a run with another seed"):
+        domeopt.study(PROBLEM, folder=tmp_path, **SMALL)
+
+
+def test_a_run_of_format_1_still_opens():
+    document, result = store.read(Path(__file__).parent / "formats" / "run-1.json.gz")
+    assert (document["seed"], result.evaluations, result.feasible) == (0, 500, True)
+    assert (
+        result.history[-1]
+        == result.weight
+        == pytest.approx(domeopt.load("ten-bar").weight(result.areas))
+    )

@@ -1,0 +1,97 @@
+import csv
+import io
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+from PIL import Image
+
+import domeopt
+from domeopt.files.published import DOMES
+from domeopt.views import drawings, exports, plots, scene, statistics, tables
+from domeopt.views.exhibit import Table
+
+AWKWARD = '=1+1 <b>&"x"</b> 50% $a_b^{ \\input'
+
+
+def runs(*weights):
+    return [domeopt.Result(np.ones(10), w, w < np.inf, 2, np.array([np.inf, w])) for w in weights]
+
+
+def test_text_stays_text_in_every_format():
+    frame = pd.DataFrame({AWKWARD: {AWKWARD: AWKWARD, "n": "-1.5"}})
+    table = Table("t", AWKWARD + "\nmore", frame, AWKWARD)
+    files = table.files()
+    cells = list(csv.reader(io.StringIO(files["tables/t.csv"])))
+    assert cells == [["", f"'{AWKWARD}"], [f"'{AWKWARD}"] * 2, ["n", "-1.5"]]
+    assert "<b>&" not in table._repr_html_() and table._repr_html_().count("&lt;b&gt;&amp;") == 5
+    comment, body = files["tables/t.tex"].split("\n", 1)
+    assert comment.startswith("%") and body.startswith("\\begin{tabular}")
+    assert body.count(r"50\% \$a\_b\textasciicircum{}\{ \textbackslash{}input") == 3
+
+
+def test_names_stay_text_in_pictures_and_scripts():
+    problem = domeopt.load("ten-bar").replace(name=f'"""{AWKWARD}$')
+    script = {}
+    exec(exports.opensees_script(problem, np.ones(10)), script)
+    assert script["NAME"] == problem.name
+    assert plots.spread(problem, {"$\\nosuch{$": runs(1, 2)}, 0).png
+
+
+def test_an_infeasible_run_is_not_dropped():
+    summary = tables.formatted(statistics.summary(runs(600, np.inf)))
+    assert (summary["Best weight (kg)"], summary["Mean weight (kg)"]) == ("600.00", "N/A")
+    assert (summary["Number of runs"], summary["Feasible runs"]) == ("2", "1")
+
+
+def test_a_comparison_in_which_nothing_is_feasible(tmp_path):
+    problem = domeopt.load("dome1180")
+    found = domeopt.compare(
+        problem, lambda task, _: task([1] * 59), runs=1, budget=50, out=tmp_path
+    )
+    assert found.summary.loc["Feasible runs"].tolist() == [0, 0]
+    assert len(list(tmp_path.rglob("*.png"))) == 3
+
+
+def test_rank_sums_are_exact_and_corrected():
+    groups = {"above": runs(11, 12, 13, 14, 15), "mixed": runs(1.5, 2.5, 3.5, 0.5, 9)}
+    tests = statistics.rank_sums(groups, runs(1, 2, 3, 4, 5))
+    assert tests["p"]["above"] == pytest.approx(
+        2 * 2 / 252
+    )  # two tests, two sides, C(10, 5) orders
+    assert tests["verdict"].tolist() == ["heavier", "no clear difference"]
+
+
+def test_friedman_for_three_problems_in_full_agreement():
+    chi2, p = statistics.friedman(np.array([[1, 2, 3], [4, 5, 9], [0, 7, 8]]))
+    assert (chi2, p) == pytest.approx((6, 1 / 36))
+
+
+@pytest.mark.parametrize("dome", DOMES)
+def test_node_labels_do_not_overlap(dome, monkeypatch):
+    monkeypatch.setattr(scene, "has_opengl", lambda: False)
+    problem = domeopt.load(dome)
+    figure = drawings.views(problem).figure
+    figure.draw_without_rendering()
+    labels = figure.axes[2].texts
+    assert {int(label.get_text()) for label in labels} == set(
+        np.array(problem.definition.content["members"])[:, :2].flat
+    )
+    boxes = [Text.get_window_extent(label) for label in labels]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def test_pyvista_and_the_fallback_draw_the_same_truss(monkeypatch):
+    def ink():
+        png = drawings.gallery([domeopt.load("ten-bar")], [np.ones(10)], "", "").png
+        return (
+            255 - np.array(Image.open(io.BytesIO(png)).convert("L").resize((80, 30)), float).ravel()
+        )
+
+    if not scene.has_opengl():
+        pytest.skip("needs OpenGL")
+    shaded = ink()
+    monkeypatch.setattr(scene, "has_opengl", lambda: False)
+    assert np.corrcoef(shaded, ink())[0, 1] > 0.9
