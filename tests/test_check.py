@@ -45,6 +45,8 @@ FORMS = {
     "pasted from a PDF": "Table 6 Areas for the 600 bar dome\n"
     + lines(LABELS, TEXTS, mark=" ")
     + "Best weight (kg) 6057.42",
+    "row of units": "member,area\n-,cm2\n" + lines(range(1, 26), TEXTS),
+    "labels last": "area,member\n" + lines(TEXTS[::-1], range(25, 0, -1)),
     "numbered from 0": ",area\n" + lines(range(25), TEXTS),
     "shuffled": lines([f"A{i}" for i in range(25, 0, -1)], TEXTS[::-1]),
     "with statistics": lines(LABELS, TEXTS) + "Weight (kg),6057.42\nNFEs,N/A\nf1,5.0\n",
@@ -102,6 +104,8 @@ def test_our_own_table_reads_back(tmp_path):
             r"line 2, column 1: label '2 \(1-3\)' is repeated",
         ),
         (lines(*[TEXTS] * 25), "in rows or in columns"),
+        (lines(range(1, 26), [""] * 25), "no column of areas beside the labels"),
+        (lines(["#DIV/0!", *TEXTS[1:]]), "line 1, column 1: '#DIV/0!' is not a number"),
         ("", "the file is empty"),
     ],
 )

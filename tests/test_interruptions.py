@@ -12,7 +12,8 @@ import domeopt
 RUNS = 10
 STUDY = f"""
 import sys, domeopt
-domeopt.study(domeopt.load("dome600"), runs={RUNS}, budget=8000, folder=sys.argv[1], workers=int(sys.argv[2]))
+problem = domeopt.load("dome600")
+domeopt.study(problem, runs={RUNS}, budget=8000, folder=sys.argv[1], workers=int(sys.argv[2]))
 """
 
 

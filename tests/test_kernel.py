@@ -61,14 +61,26 @@ def test_designs_exactly_at_a_limit(dome):
         assert violation(1 + 1e-9, "min") == pytest.approx(2e-9, rel=0.1)
 
 
-@pytest.mark.parametrize(("dome", "least"), [("dome600", 10), ("dome1180", 8)])
-def test_lowest_mode_in_a_high_harmonic(dome, least):
-    """Stiff rings and thin diagonals make the shortest waves the softest."""
-    problem = domeopt.load(dome)
-    areas = np.random.default_rng(0).choice(problem.bounds, (150, problem.dimension))
-    areas = np.vstack([areas, np.where(areas == 1, 0.02, 100)])
-    high = [x for x in areas if ranked(problem, analyse(problem, x))[1][0] >= least][:5]
-    assert len(high) >= 3
+def dome_with_soft_short_waves():
+    problem = domeopt.load("dome600")
+
+    def ratio(points):
+        lowest = np.array([[logs[0] for logs in analyse(problem, np.exp(x)).logs] for x in points])
+        return lowest[:, 4:].min(axis=1) - lowest[:, :4].min(axis=1)
+
+    best = domeopt.shade(ratio, [np.log(problem.bounds)] * 25, budget=700, population=20)
+    return problem, [np.exp(best.x)]
+
+
+@pytest.mark.parametrize("sectors", [9, 15, 16, "dome600"])
+def test_lowest_mode_in_a_high_harmonic(sectors):
+    if sectors == "dome600":
+        (problem, areas), least = dome_with_soft_short_waves(), 4
+    else:
+        problem, least = build(random_truss(1, sectors)), sectors // 2
+        areas = designs(problem, 40)
+    high = [x for x in areas if ranked(problem, analyse(problem, x))[1][0] >= least]
+    assert high
     assert_agree(problem, np.array(high))
     f1 = problem.frequencies(high[0], 1, "full")[0]
     just_missed = problem.replace(limits=[{"mode": 1, "min": f1 / (1 - 1e-6)}])

@@ -30,14 +30,14 @@ def out(tmp_path_factory):
     written = kept.stat().st_mtime_ns
 
     # While another command holds the folder, this one waits; then it carries on.
-    with filelock.FileLock(out / ".domeopt.lock") as lock:
-        with python(*command, stderr=subprocess.PIPE) as process:
-            assert "waiting for another command" in process.stderr.readline()
-            lock.release()
-            wait_for(lambda: any(out.rglob("*.ipynb")) or process.poll() is not None, 600)
-            assert kept.stat().st_mtime_ns == written
-            errors = process.communicate(timeout=900)[1]
-            assert process.returncode == 0, errors
+    lock = filelock.FileLock(out / ".domeopt.lock")
+    with lock, python(*command, stderr=subprocess.PIPE) as process:
+        assert "waiting for another command" in process.stderr.readline()
+        lock.release()
+        wait_for(lambda: any(out.rglob("*.ipynb")) or process.poll() is not None, 600)
+        assert kept.stat().st_mtime_ns == written
+        errors = process.communicate(timeout=900)[1]
+        assert process.returncode == 0, errors
     return out
 
 

@@ -141,6 +141,7 @@ def test_node_and_member_files_as_people_save_them(tmp_path, nodes, members, enc
             csv(CONTENT["members"], "from,to,grp"),
             "m.csv: column 3: unknown heading 'grp'",
         ),
+        (csv(NODES), csv(PAIRS).replace("1,4", "l,4"), "m.csv: line 10, column 1: 'l'"),
         ("", csv(PAIRS), "n.csv: the file is empty"),
     ],
 )

@@ -80,8 +80,8 @@ def test_mutation_draws_as_equations_11_to_14_say():
 
 def test_penalty_follows_equation_4():
     penalty = Penalty(2, 1, 3)
-    assert penalty(100, 0.5, progress=0.5) == 400
-    assert penalty(100, 0) == 100
+    assert penalty.apply(100, 0.5, progress=0.5) == 400
+    assert penalty.apply(100, 0) == 100
     assert penalty.tolerated(100, 400, 0.5) == 0.5
 
 

@@ -7,16 +7,18 @@ from typing import NamedTuple
 
 from domeopt.files import numerals
 from domeopt.files.errors import InputError
-from domeopt.files.sheet import Cell, Row, numbers, read_sheet
+from domeopt.files.sheet import Cell, Row, is_comment, is_prose, numbers, read_sheet
 
 # `3`, `3 (1-10)`, `A3`, `Member 3`, `A5-A12`
 _LABEL = re.compile(r"(?:[a-z][a-z_. ]*|#)?(\d+)[.:]?(?: *[-,] *[a-z]*\d+)* *(?:\(.*\))?", re.I)
 _STATISTIC = re.compile(
     r"weight|mass|\bkg\b|\bhz\b|mean|average|worst|deviation|\bstd|\bsd\b|nfe|analys|evaluat|"
-    r"\bcv\b|violation|\bruns\b|frequenc|total|\bsum\b|^(table|fig|page)\b",
+    r"\bcv\b|violation|\bruns\b|frequenc|total|\bsum\b|^(table|fig|page)\b|^[fωw]_?\d",
     re.I,
 )
-_LABEL_HEADING = re.compile(r"(element|member|group|bar|variable|no|nr|id|index)\b|#", re.I)
+_LABEL_HEADING = re.compile(
+    r"(?!.*area)((element|member|group|bar|variable|no|nr|id|index)\b|#)", re.I
+)
 _OTHER_HEADING = re.compile(r"(nodes?|from|to|start|end|length|notes?|comments?)\d?\b", re.I)
 
 
@@ -30,7 +32,7 @@ class Printed(NamedTuple):
 def read_designs(path: Path, labels: list[str]) -> list[Printed]:
     """Read every design in a file, for a problem whose variables carry these labels."""
     size = len(labels)
-    sheet = [row for row in read_sheet(path) if not re.match(r"#.", row[0].text)]
+    sheet = [row for row in read_sheet(path) if not is_comment(row)]
     wide = [row for row in sheet if 2 * sum(bool(cell.text) for cell in row) > size]
     turned = [list(row) for row in zip(*wide, strict=True) if any(cell.text for cell in row)]
     readings = [(grid, _entries(grid, labels)) for grid in (sheet, turned)]
@@ -52,21 +54,14 @@ def _entries(grid: list[Row], labels: list[str]) -> list[Row]:
     names = {label.lower() for label in labels}
     rows = [row for row in grid if any(numerals.is_value(cell.text) for cell in row)]
     rows = [r for r in rows if r[0].text.lower() in names or not _STATISTIC.search(r[0].text)]
-    # A title split at its spaces may hold a number, but its other words give it away.
-    rows = [r for r in rows if not _is_prose(r)]
+    rows = [r for r in rows if not is_prose(r)]
     numbered = [r for r in rows if numerals.is_value(r[0].text) or _LABEL.fullmatch(r[0].text)]
     return numbered if 2 * len(numbered) > len(rows) or len(numbered) == len(labels) else rows
 
 
-def _is_prose(row: Row) -> bool:
-    words = [cell for cell in row if re.match(r"[^\W\d]{2}", cell.text)]
-    values = [cell for cell in row if numerals.is_value(cell.text)]
-    return len(words) > len(values) + 1
-
-
-def _order(rows: list[Row], labels: list[str]) -> list[Row] | None:
-    """The rows sorted by their first cells, if those name each variable once."""
-    texts = [row[0].text.lower() for row in rows]
+def _order(rows: list[Row], labels: list[str], column: int = 0) -> list[Row] | None:
+    """The rows sorted by one column, if it names each variable once."""
+    texts = [row[column].text.lower() for row in rows]
     found = [_LABEL.fullmatch(text) for text in texts]
     counted = [match[1] if match else text for match, text in zip(found, texts, strict=True)]
     own = [label.lower().split(" (")[0] for label in labels]
@@ -83,17 +78,20 @@ def _designs(grid: list[Row], rows: list[Row], labels: list[str], path: Path) ->
     above = grid[: grid.index(rows[0])]
     headings = [cell.text for cell in above[-1]] if above else [""] * len(rows[0])
     columns = [j for j in range(len(headings)) if any(numerals.is_value(r[j].text) for r in rows)]
-    if columns != [0]:
-        ordered = _order(rows, labels)
-        whole = all(row[0].text.isdigit() for row in rows)
-        decimals = any(re.search(r"\d[.,]\d", cell.text) for row in rows for cell in row[1:])
-        if ordered or _LABEL_HEADING.match(headings[0]) or (whole and decimals):
-            columns = [j for j in columns if j]
-        if 0 not in columns and not ordered:
-            _require_sequence(rows, path)
+    key = next((j for j, heading in enumerate(headings) if _LABEL_HEADING.match(heading)), 0)
+    ordered = _order(rows, labels, key)
+    if columns == [key]:
+        columns = [] if ordered and len(rows) > 3 else columns  # 1, 2, 3, ... are labels alone
+    else:
+        whole = all(row[key].text.isdigit() for row in rows)
+        decimals = any(re.search(r"\d[.,]\d", cell.text) for row in rows for cell in row)
+        if ordered or _LABEL_HEADING.match(headings[key]) or (whole and decimals):
+            columns = [j for j in columns if j != key]
+        if key not in columns and not ordered:
+            _require_sequence([row[key] for row in rows], path)
         rows = ordered or rows
-    columns = [j for j in columns if not _OTHER_HEADING.match(headings[j])]
-    columns = [j for j in columns if len(columns) == 1 or not _LABEL_HEADING.match(headings[j])]
+        columns = [j for j in columns if not _OTHER_HEADING.match(headings[j])]
+        columns = [j for j in columns if not _LABEL_HEADING.match(headings[j])]
     if not columns:
         raise InputError(f"{path}: no column of areas beside the labels")
     cells = [row[j] for j in columns for row in rows]
@@ -110,16 +108,16 @@ def _designs(grid: list[Row], rows: list[Row], labels: list[str], path: Path) ->
     ]
 
 
-def _require_sequence(rows: list[Row], path: Path) -> None:
+def _require_sequence(cells: list[Cell], path: Path) -> None:
     """Labels that are not ours are taken in file order, unless they look like a slip."""
-    found = [(_LABEL.fullmatch(row[0].text), row[0]) for row in rows]
     last = -1
-    for match, cell in found:
+    for cell in cells:
+        match = _LABEL.fullmatch(cell.text)
         if match and not re.search(r"\d *[-,] *[a-z]*\d", cell.text.split("(")[0], re.I):
             if int(match[1]) <= last:
                 raise InputError(
                     f"{path}: {cell.place}: label {cell.text!r} is repeated or out of order; "
-                    f"the members are numbered 1 to {len(rows)}"
+                    f"the members are numbered 1 to {len(cells)}"
                 )
             last = int(match[1])
 
@@ -135,8 +133,9 @@ def _miscount(readings: list[tuple[list[Row], list[Row]]], size: int) -> str:
     skipped: list[Cell] = [
         row[-1]
         for i, row in enumerate(grid[max(first - 1, 0) : last + 2], max(first - 1, 0))
-        if row[0] not in taken and (first < i < last or re.match(r"\d", row[0].text))
+        if row[0] not in taken and (first < i < last or re.search(r"^\d|\d[.,]\d", row[0].text))
     ]
     if skipped and len(rows) < size:
         return f"{skipped[0].place}: {skipped[0].text!r} is not a number; {complaint}"
-    return f"lines {rows[0][0].line} to {rows[-1][-1].line}: {complaint}"
+    top, bottom = rows[0][0].line, rows[-1][-1].line
+    return f"{f'line {top}' if top == bottom else f'lines {top} to {bottom}'}: {complaint}"

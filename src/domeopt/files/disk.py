@@ -42,7 +42,7 @@ def decode(content: bytes, path: Path) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         # Code pages agree on digits and punctuation, so a wrong guess can only garble a name.
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode("cp1252", errors="backslashreplace")
     if "\0" in text:
         raise InputError(f"{path}: not a text file; save it as CSV, TSV or xlsx")
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a"))

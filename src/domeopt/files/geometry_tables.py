@@ -6,7 +6,7 @@ from typing import Any
 
 from domeopt.files import numerals
 from domeopt.files.errors import InputError
-from domeopt.files.sheet import Row, numbers, read_sheet
+from domeopt.files.sheet import Row, is_comment, is_prose, numbers, read_sheet
 
 # Each entry of a table comes with its place, for later complaints about it.
 Entries = list[tuple[str, Any]]
@@ -67,7 +67,7 @@ def _table(
             break
     header = [cell.text for cell in sheet[start - 1]] if start else None
     rows = [row for row in sheet[start:] if [cell.text for cell in row] != header]
-    rows = [row for row in rows if not row[0].text.startswith("#")]
+    rows = [row for row in rows if not is_comment(row)]
     data = [i for i, row in enumerate(rows) if _holds_data(row)]
     if not data:
         raise InputError(f"{path}: no rows of numbers; expected the columns {', '.join(roles)}")
@@ -112,9 +112,7 @@ def _require_metres(header: Row, axes: list[int], path: Path) -> None:
 
 
 def _holds_data(row: Row) -> bool:
-    texts = [cell.text for cell in row if cell.text]
-    values = sum(map(numerals.is_value, texts))
-    return 2 * values >= len(texts) if numerals.is_value(texts[0]) else 2 * values > len(texts)
+    return any(numerals.is_value(cell.text) for cell in row) and not is_prose(row)
 
 
 def _by_position(

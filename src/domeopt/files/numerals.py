@@ -6,7 +6,7 @@ from decimal import Decimal
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_NO_VALUE = re.compile(r"[+-]?(nan|inf(inity)?|n/?a|null|none|#[a-z/0]+[!?]?|-)", re.IGNORECASE)
+_NO_VALUE = re.compile(r"[+-]?(nan|inf(inity)?|n/?a|null|none|#[a-z/0]+[!?]?)", re.IGNORECASE)
 
 
 def parse(text: str) -> Decimal | None:

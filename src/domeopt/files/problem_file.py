@@ -2,9 +2,10 @@
 
 import math
 import tomllib
-from numbers import Real
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from domeopt.files import disk
 from domeopt.files.definition import Definition
@@ -13,6 +14,7 @@ from domeopt.files.geometry_tables import Entries, read_members, read_nodes
 
 MAX_SECTORS, MAX_NODES, MAX_MEMBERS, MAX_MODE = 1000, 50_000, 100_000, 200
 MASS_MATRICES = ("consistent", "lumped")
+_NUMBERS = (int, float, np.integer, np.floating)
 _REQUIRED = ("youngs_modulus", "density", "area_bounds", "nodes", "members", "supports", "limits")
 _OPTIONAL = ("name", "sectors", "mass_matrix", "added_mass")
 
@@ -71,7 +73,7 @@ def define(table: dict[str, Any], source: str) -> Definition:
 
 
 def _number(value: Any, place: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e30:
+    if isinstance(value, bool) or not isinstance(value, _NUMBERS) or not -1e30 < value < 1e30:
         raise InputError(f"{place}: {value!r} is not a finite number")
     return float(value) + 0.0  # so that -0.0 and 0.0 give one digest
 
@@ -205,6 +207,7 @@ def _limits(value: Any, source: str) -> list[dict[str, Any]]:
                 cause = "reversed limits" if low["min"] > high["max"] else "no room between limits"
                 raise InputError(
                     f"{source}: {cause}: min {low['min']:g} on mode {low['mode']} must be below "
-                    f"max {high['max']:g} on mode {high['mode']} (give an equality as a narrow band)"
+                    f"max {high['max']:g} on mode {high['mode']} "
+                    "(give an equality as a narrow band)"
                 )
     return ordered

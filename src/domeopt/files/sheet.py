@@ -18,7 +18,7 @@ _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "\u200b": None, "“
 _COMMA_NUMBER = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 # In text set off by spaces, `Member 3 (1-10)` and `Area (cm2)` are single cells.
 _WORD = re.compile(
-    r'"[^"]*"|(?:(?:member|element|group|bar|node) )?\S+(?: *[(\[][^)\]]*[)\]])?', re.I
+    r'"[^"]*"|(?:(?:member|element|group|bar|node|table) )?\S+(?: *[(\[][^)\]]*[)\]])?', re.I
 )
 
 
@@ -52,6 +52,17 @@ def read_sheet(path: Path, least_columns: int = 1) -> list[Row]:
         for i, line in enumerate(lines)
         if any(line)
     ]
+
+
+def is_comment(row: Row) -> bool:
+    """A line that starts with #, other than a column headed `#`, a label `#3` or `#DIV/0!`."""
+    return bool(re.match(r"#\D", row[0].text)) and not numerals.is_value(row[0].text)
+
+
+def is_prose(row: Row) -> bool:
+    """A title split at its spaces may hold a number, but its other words give it away."""
+    words = sum(bool(re.match(r"[^\W\d]{2}", cell.text)) for cell in row)
+    return words > sum(numerals.is_value(cell.text) for cell in row) + 1
 
 
 def numbers(cells: list[Cell], path: Path) -> list[Decimal]:
@@ -156,7 +167,9 @@ def _workbook(content: bytes, path: Path) -> list[list[str]]:
         raise InputError(
             f"{path}: sheets {', '.join(map(repr, sheets))} all hold numbers; keep one"
         )
-    return next(iter(sheets.values()), [])
+    if not sheets:
+        raise InputError(f"{path}: no sheet holds numbers (a formula needs its value saved)")
+    return next(iter(sheets.values()))
 
 
 def _shown(cell: Any) -> str:

@@ -141,8 +141,9 @@ def _bar_terms(
     pairs, phase = np.unique(wave[b, p] * (n + 4) + wave[b, q], return_inverse=True)
     turns = np.outer(np.arange(n), np.arange(n // 2 + 1)) % n
     waves = np.vstack([np.exp(2j * np.pi * turns / n), axis_waves])
-    left, right = np.divmod(pairs, n + 4)
-    phases = np.where(((left == right) & (left < n))[:, None], 1, waves[left].conj() * waves[right])
+    left, right = pairs // (n + 4), pairs % (n + 4)
+    phases = waves[left].conj() * waves[right]
+    phases[(left == right) & (left < n)] = 1  # exactly, so that like terms merge
     return Terms(dof[b, p], dof[b, q], truss.group[bar][b], phase, k, m), phases
 
 
@@ -154,6 +155,6 @@ def _merge(terms: Terms, phases: np.ndarray) -> tuple[Terms, np.ndarray]:
     flat, slot = np.unique(np.ravel_multi_index(keys, shape), return_inverse=True)
     k, m = np.bincount(slot, terms.k), np.bincount(slot, terms.m)
     row, col, group, phase = np.unravel_index(flat, shape)
-    kept = ((k != 0) | (m != 0)) & phases.any(axis=1)[phase]
+    kept = ((k != 0) | (m != 0)) & (np.count_nonzero(phases, axis=1) > 0)[phase]
     used, phase = np.unique(phase[kept], return_inverse=True)
     return Terms(row[kept], col[kept], group[kept], phase, k[kept], m[kept]), phases[used].T

@@ -141,7 +141,7 @@ def _estimate(
             alone = below[HI, h] == below[LO, h] + 1
             roots[h] = root if alone and lo <= root <= hi else (lo + hi) / 2
     while True:
-        h = np.argmin(roots)
+        h = int(np.argmin(roots))
         rank -= multiplicity[h] * (below[HI, h] - below[LO, h])
         if rank <= 0 or roots[h] == np.inf:
             return min(roots[h], hi)
@@ -218,7 +218,7 @@ def locate(
                 if hi[i] - lo[i] <= TOLERANCE * hi[i]:
                     found[i] = min(max(guess, lo[i] * (1 + 1e-15)), hi[i] * (1 - 1e-15))
                     continue
-                # As in Brent's method: bisect if the steps do not shrink, and never step too little.
+                # As Brent does: bisect if the steps do not shrink, and never step too little.
                 if abs(guess - shift[i]) > steps[i, BEFORE] / 2:
                     guess = (lo[i] + hi[i]) / 2
                 least = 0.45 * TOLERANCE * hi[i]

@@ -36,7 +36,7 @@ class Problem:
     >>> problem = load("dome600")
     >>> areas = [10] * problem.dimension
     >>> print(round(problem.weight(areas)), problem.frequencies(areas, count=3).round(3))
-    10086 [5.191 5.191 5.236]
+    10086 [6.354 6.354 6.883]
     """
 
     def __init__(self, definition: Definition) -> None:

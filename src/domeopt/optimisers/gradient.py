@@ -24,9 +24,10 @@ def gradient(problem: Problem, task: Task, seed: int, starts: int | None = None)
             f"gradient method's limit of {MAX_VARIABLES}; group the members, or use SHADE"
         )
     rng, best = np.random.default_rng(seed), None
+    low, high = np.log(problem.bounds)
     with suppress(BudgetSpent):
         for _ in range(starts or _affordable_starts(problem)):
-            start = np.exp(rng.uniform(*np.log(problem.bounds), problem.dimension))
+            start = np.exp(rng.uniform(low, high, problem.dimension))
             local = improve(problem, task, start)
             confirmed = best and math.isclose(local.weight, best.weight, rel_tol=1e-5)
             best = local if not best or local.weight < best.weight else best

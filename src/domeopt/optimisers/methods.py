@@ -50,7 +50,7 @@ def optimize(
     """
     settings = complete(problem, method, budget, settings, seed)
     penalty = Penalty(*settings["penalty"]) if "penalty" in settings else None
-    task = Task(problem, int(budget), penalty)
+    task = Task(problem, int(budget), penalty.apply if penalty else None)
     with one_thread(), suppress(BudgetSpent):
         if callable(method):
             _run_own(method, task, int(seed))
@@ -99,12 +99,12 @@ def _run_shade(problem: Problem, task: Task, search: Shade, penalty: Penalty) ->
     while task.evaluations < task.budget:
         progress = task.evaluations / task.budget
         # Parents are penalised afresh, so that both sides of Eq. 17 share one ε2.
-        parent = penalty(weight, violation, progress)
+        parent = penalty.apply(weight, violation, progress)
         trials = search.propose(parent)[: task.budget - task.evaluations]
         w = problem.weight(trials)
         v = _violations(problem, task, trials, w, penalty.tolerated(w, parent[: len(w)], progress))
         task._record(trials, w, v)
-        winners = search.select(penalty(w, v, progress), parent)
+        winners = search.select(penalty.apply(w, v, progress), parent)
         weight[winners], violation[winners] = w[winners], v[winners]
 
 

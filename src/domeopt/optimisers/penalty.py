@@ -20,7 +20,7 @@ class Penalty(NamedTuple):
     def eps2(self, progress: float) -> float:
         return self.first + (self.last - self.first) * progress
 
-    def __call__(self, weight: Any, violation: Any, progress: float = 1.0) -> Any:
+    def apply(self, weight: Any, violation: Any, progress: float = 1.0) -> Any:
         return weight * (1 + self.eps1 * violation) ** self.eps2(progress)  # Eq. 4 and 7
 
     def tolerated(self, weight: np.ndarray, fitness: np.ndarray, progress: float) -> np.ndarray:

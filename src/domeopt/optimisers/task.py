@@ -54,7 +54,7 @@ class Task:
     """
 
     def __init__(
-        self, problem: Problem, budget: int, penalty: Callable[[Any, Any], Any] | None = None
+        self, problem: Problem, budget: int, penalty: Callable[..., Any] | None = None
     ) -> None:
         self.dimension, self.budget, self.evaluations = problem.dimension, budget, 0
         self.bounds = np.tile(problem.bounds, (problem.dimension, 1))
@@ -111,7 +111,7 @@ class Task:
             if not self._best or (violation[i], weight[i]) < self._best[:2]:
                 self._best = (violation[i], weight[i], designs[i].copy())
                 if violation[i] == 0:
-                    self._records.append((self.evaluations + i, weight[i]))
+                    self._records.append((self.evaluations + int(i), weight[i]))
         self.evaluations += len(designs)
 
     def _result(self) -> Result:

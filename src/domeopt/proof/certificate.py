@@ -33,7 +33,7 @@ class Proof:
     >>> import domeopt
     >>> proof = domeopt.certify(domeopt.load("crowned-dome"))
     >>> proof.status, round(proof.weight, 2), round(proof.lower_bound, 2)
-    ('optimal', 1103.83, 1103.83)
+    ('optimal', 1148.62, 1148.62)
     """
 
     areas: np.ndarray | None

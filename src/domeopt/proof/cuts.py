@@ -70,7 +70,7 @@ def _cuts(problem: Problem, case: Case, areas: np.ndarray, reach: float = 1.0) -
 
 
 def _refutation(problem: Problem, A: np.ndarray, b: np.ndarray, goal: float) -> np.ndarray | None:
-    """Multipliers that lift the bound to ``goal``, if no design within the bounds meets the cuts."""
+    """Multipliers that lift the bound to ``goal``, if no design in the box meets the cuts."""
     shortfall = linprog(
         np.append(np.zeros(A.shape[1]), 1),
         -np.column_stack([A, np.ones(len(A))]),

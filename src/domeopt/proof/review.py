@@ -49,7 +49,7 @@ def check(
     >>> import domeopt
     >>> [review] = check(domeopt.load("ten-bar"), [20] * 10, proof=False)
     >>> review.verdict, review.frequencies[:3].round(2)
-    ('infeasible', array([ 6.02, 18.16, 19.4 ]))
+    ('infeasible', array([ 6.06, 18.26, 19.51]))
     """
     if unit not in UNITS:
         raise InputError(unknown("unit", unit, UNITS))

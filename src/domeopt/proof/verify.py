@@ -115,7 +115,7 @@ def floor(problem: dict[str, Any], answers: list[Any], h: int) -> float:
     n, floors = problem["sectors"], [0.0]
     require(all(g in range(n // 2 + 1) for g in [h, *(a[0] for a in answers)]), "no such harmonic")
     for mode, hertz in minima.items():
-        low = {g for g, m, below in answers if below and minima[m] <= hertz}
+        low = {g for g, m, below in answers if below and minima.get(m, np.inf) <= hertz}
         crowded = h not in low and sum(2 if 2 * g % n else 1 for g in low | {h}) >= mode
         if crowded or [h, mode, False] in answers:
             floors.append(hertz)

@@ -155,7 +155,7 @@ def spectrum(domes: list[Solved]) -> Picture:
         for ax, dome in panels:
             harmonics, limits = dome.problem.harmonics, [x.hertz for x in dome.problem.limits]
             h = np.arange(len(harmonics.multiplicity))
-            f = np.array([fem.hertz(harmonics.modes(g, dome.areas, 4)[0]) for g in h])
+            f = np.array([fem.hertz(harmonics.modes(int(g), dome.areas, 4)[0]) for g in h])
             f[f > 3 * limits[-1]] = np.nan
             h = np.broadcast_to(h[:, None], f.shape)
             active = np.isclose(f[..., None], limits, rtol=1e-5).any(axis=-1)
@@ -182,12 +182,8 @@ def trade_off(domes: list[Solved]) -> tuple[Picture, Table]:
             for i, limit in enumerate(problem.limits):
                 curve = {0.0: dome.proof.weight} | {s: _moved(dome, i, s) for s in SHIFTS}
                 shift, weight = np.array(sorted(curve.items())).T
-                line = {
-                    "marker": style.MARKERS[i],
-                    "ls": style.DASHES[i],
-                    "color": style.COLOURS[i],
-                }
-                ax.plot(100 * shift, weight, label=f"limit on f{limit.mode}", **line)
+                line, label = style.MARKERS[i] + style.DASHES[i], f"limit on f{limit.mode}"
+                ax.plot(100 * shift, weight, line, color=style.COLOURS[i], label=label)
             ax.set(xlabel="change of the limit (%)", ylabel="lightest weight found (kg)")
             eps1, first, last = default_penalty(problem)
             rows[problem.name] = {

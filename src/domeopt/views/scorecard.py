@@ -43,7 +43,7 @@ class Line(NamedTuple):
 
 def scorecard(studies: tables.Studies, varied: dict[int, tables.Studies]) -> Table:
     """``studies`` has our runs by dome; ``varied`` has those of Tables 4 and 5 by column."""
-    lines = []
+    lines: list[Line] = []
     for dome, results in studies.items():
         problem = load(dome)
         lines += _model(problem)
@@ -65,13 +65,13 @@ def scorecard(studies: tables.Studies, varied: dict[int, tables.Studies]) -> Tab
     counts = Counter(line.verdict for line in lines)
     protocol = statistics.summary(next(iter(studies.values())))
     caption = (
-        f"Scorecard: of {len(lines)} checks, {counts['agrees']} agree, in {counts['ours is better']} "
-        f"ours is better, and {counts['differs']} differ. Computed from "
+        f"Scorecard: of {len(lines)} checks, {counts['agrees']} agree, in "
+        f"{counts['ours is better']} ours is better, and {counts['differs']} differ. Computed from "
         f"{protocol['Number of runs']:.0f} runs of {protocol['MaxNFEs']:,.0f} evaluations."
     )
     note = (
-        "Tolerances: for a re-analysis, the rounding of the printed digits; for a mean, 0.02%, 0.1% "
-        "and 0.15% on the three domes; for a best or worst run, three published standard "
+        "Tolerances: for a re-analysis, the rounding of the printed digits; for a mean, 0.02%, "
+        "0.1% and 0.15% on the three domes; for a best or worst run, three published standard "
         "deviations; for a standard deviation, its published size; for evaluations, a tenth of the "
         "budget; for a count of runs, two binomial standard deviations."
     )

@@ -38,7 +38,7 @@ def table(number: int, studies: Studies) -> Table:
     others = {column: results for column, results in studies.items() if column != chosen}
     tests = statistics.rank_sums(others, studies[chosen])
     ours = pd.DataFrame({c: formatted(statistics.summary(r)) for c, r in studies.items()})
-    rows = {}
+    rows: dict[str, pd.Series] = {}
     for row in ours.index:
         rows |= {f"{row}: published": paper.loc[row]} if row in paper.index else {}
         rows[f"{row}: computed"] = ours.loc[row]

@@ -62,7 +62,7 @@ def friedman(table: np.ndarray) -> tuple[float, float]:
     ranks = stats.rankdata(table, axis=1)
     test = stats.permutation_test(
         tuple(ranks),
-        lambda *rows, axis: (sum(rows) ** 2).sum(axis=axis),
+        lambda *rows, axis: (np.sum(rows, axis=0) ** 2).sum(axis=axis),
         permutation_type="pairings",
         vectorized=True,
         n_resamples=49_999,

@@ -144,8 +144,8 @@ def friedman(studies: dict[str, list[Result]]) -> Table:
             mean = {name: f"{value:.2f}" for name, value in rank(table).mean().items()}
             rows[f"{label}, with {whose}"] = mean | {"χ²": f"{chi2:.2f}", "p": f"{p:.1g}"}
     note = (
-        f"Only {len(table.columns)} algorithms were run on all {len(table)} domes. So small a sample "
-        "needs p by permutation. It can show that the algorithms differ, not which pairs do."
+        f"Only {len(table.columns)} algorithms were run on all {len(table)} domes. So small a "
+        "sample needs p by permutation. It can show that the algorithms differ, not which pairs do."
     )
     caption = "Friedman test across the domes: mean ranks (computed)."
     return Table("friedman", caption, pd.DataFrame(rows).T, note)

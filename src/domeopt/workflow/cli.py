@@ -1,6 +1,7 @@
 """The `domeopt` command: its arguments and its errors. It imports nothing slow."""
 
 import argparse
+import io
 import sys
 import warnings
 from collections.abc import Sequence
@@ -66,6 +67,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not trip a narrow terminal encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     warnings.formatwarning = lambda message, *_, **__: f"domeopt: warning: {message}\n"
     try:
         from domeopt.workflow import commands

@@ -37,11 +37,12 @@ class Notebook(Paper):
 def _refuse_unknown_parameters() -> None:
     """papermill only warns of a parameter that a notebook lacks, and then ignores it."""
     shell = get_ipython()
-    cells = shell.user_ns.get("In", []) if shell else []
-    for defaults, injected in zip(cells, cells[1:3], strict=False):
-        if injected.startswith("# Parameters\n") and defaults:
-            for name in sorted(_assigned(injected) - _assigned(defaults)):
-                raise InputError(unknown("notebook parameter", name, sorted(_assigned(defaults))))
+    history: list[str] = shell.user_ns.get("In", []) if shell else []
+    # The history opens with an empty entry; papermill puts its cell right after the defaults.
+    _, defaults, injected, *_ = [*history, "", "", ""]
+    if injected.startswith("# Parameters\n"):
+        for name in sorted(_assigned(injected) - _assigned(defaults)):
+            raise InputError(unknown("notebook parameter", name, sorted(_assigned(defaults))))
 
 
 def _assigned(source: str) -> set[str]:

@@ -46,8 +46,9 @@ class Paper(Folder):
         return {column: self.results(runs) for column, runs in self._varied(table).items()}
 
     def solved(self, problem: Problem) -> Solved:
-        proofs = map(self.proof, _both(problem))
-        return Solved(problem, *proofs, self.shade(problem), self.results(self._gradient(problem)))
+        consistent, lumped = map(self.proof, _both(problem))
+        gradient = self.results(self._gradient(problem))
+        return Solved(problem, consistent, lumped, self.shade(problem), gradient)
 
     def every_run(self) -> list[Run]:
         """Each run once: N = H = 50 stands in three tables."""

@@ -1,0 +1,21 @@
+"""Run the benchmarks on one core and print Markdown:  python benchmarks/run.py [NAME ...]"""
+
+import os
+import platform
+import sys
+from importlib import import_module
+from importlib.metadata import version
+
+NAMES = ("evaluation", "whole_run", "growth", "start_up")
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(NAMES):
+        sys.exit(f"the benchmarks are: {', '.join(NAMES)}")
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+    processor = import_module("llvmlite.binding").get_host_cpu_name()
+    libraries = (f"{x} {version(x)}" for x in ("numpy", "scipy", "numba", "openseespy", "mealpy"))
+    print(processor, f"Python {platform.python_version()}", *libraries, sep=", ")
+    for name in sys.argv[1:] or NAMES:
+        import_module(name).main()
