@@ -4,6 +4,8 @@ import pytest
 
 # The suite runs in two processes; BLAS threads on top of that only get in each other's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Without OpenGL the notebooks warn, which nbval would take for a changed output.
+os.environ.setdefault("PYTHONWARNINGS", "ignore:no OpenGL here")
 
 
 @pytest.hookimpl(trylast=True)

@@ -8,6 +8,8 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 
+import pytest
+
 
 @contextmanager
 def python(*arguments, **options):
@@ -25,6 +27,16 @@ def wait_for(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.02)
+
+
+def require_opensees():
+    """pip cannot install the system libraries that it needs. CI has them, and never skips."""
+    try:
+        import openseespy.opensees  # noqa: F401
+    except (ImportError, RuntimeError):
+        if os.environ.get("CI"):
+            raise
+        pytest.skip("OpenSeesPy does not load; on Debian it needs libblas3 and liblapack3")
 
 
 def free_port():

@@ -70,14 +70,14 @@ def test_from_the_start_notebook_through_the_explorer(page):
     shoot("2-before-running")
 
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu-item[data-command='runmenu:run-all']").click()
     expect(status).to_contain_text("6057.14 kg")
     expect(plot.locator("canvas").first).to_be_visible()
     before, box = shoot("3-optimum"), plot.bounding_box()
 
     page.mouse.move(box["x"] + 400, box["y"] + 200)
     page.mouse.down()
-    page.mouse.move(box["x"] + 480, box["y"] + 260, steps=4)
+    page.mouse.move(box["x"] + 480, box["y"] + 185, steps=4)
     page.mouse.up()
     assert shoot("4-turned") != before
 

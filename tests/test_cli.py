@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pyvista
+from processes import require_opensees
 from trusses import toml
 
 import domeopt
@@ -23,10 +24,11 @@ def test_optimize_writes_files_that_agree(cli):
     assert (mesh.n_cells, mesh.n_points, mesh["mode_5"].shape) == (99, 37, (37, 3))
     lengths = mesh.compute_cell_sizes()["Length"]
     assert 0.785 * mesh["area_cm2"] @ lengths == pytest.approx(facts["weight"])
+    assert Path("out/design.png").read_bytes().startswith(b"\x89PNG")
+    require_opensees()
     script = subprocess.check_output([sys.executable, "out/opensees_model.py"], text=True)
     theirs = [float(line.split()[2]) for line in script.splitlines() if line.startswith("f")]
     assert theirs == pytest.approx(facts["frequencies"], rel=1e-8)
-    assert Path("out/design.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_certify_then_verify(cli):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from processes import require_opensees
 from trusses import STEEL, build, designs, random_truss, space_grid
 
 import domeopt
@@ -13,6 +14,7 @@ E, RHO = STEEL["youngs_modulus"], STEEL["density"]
 
 
 def opensees(problem, areas):
+    require_opensees()
     script = {}
     exec(opensees_script(problem, areas), script)
     return np.array(script["frequencies"]())

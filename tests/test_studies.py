@@ -62,7 +62,7 @@ def test_an_optimiser_that_breaks_the_rules(optimiser, cause):
 
 def test_stored_runs_are_read_not_repeated(tmp_path, monkeypatch):
     first = domeopt.study(PROBLEM, folder=tmp_path, **SMALL)
-    monkeypatch.setattr(workers, "optimize", None)
+    monkeypatch.setattr(workers, "_work", None)
     assert same(first, domeopt.study(PROBLEM, folder=tmp_path, **SMALL))
 
 

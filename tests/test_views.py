@@ -1,5 +1,6 @@
 import csv
 import io
+import os
 from itertools import combinations
 
 import numpy as np
@@ -91,6 +92,7 @@ def test_pyvista_and_the_fallback_draw_the_same_truss(monkeypatch):
         )
 
     if not scene.has_opengl():
+        assert not os.environ.get("CI")
         pytest.skip("needs OpenGL")
     shaded = ink()
     monkeypatch.setattr(scene, "has_opengl", lambda: False)

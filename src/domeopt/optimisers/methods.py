@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
+from tqdm import tqdm
 
 from domeopt.files.errors import InputError, unknown, whole
 from domeopt.mechanics.problem import Problem
@@ -49,8 +50,27 @@ def optimize(
     method=function    is called as ``function(task, seed)``, see :class:`Task`; takes ``penalty``
     """
     settings = complete(problem, method, budget, settings, seed)
+    with progress_bar(budget) as bar:
+        return run(problem, method, seed, budget, settings, bar.update)
+
+
+def progress_bar(total: int | None) -> tqdm:
+    """Appears on a terminal, once the work has taken a while."""
+    return tqdm(total=total, unit=" analyses", delay=3, leave=False, disable=None)
+
+
+def run(
+    problem: Problem,
+    method: Method,
+    seed: int,
+    budget: int,
+    settings: dict[str, Any],
+    advance: Callable[[int], object] = lambda _: None,
+) -> Result:
+    """One run, with settings that are already complete."""
     penalty = Penalty(*settings["penalty"]) if "penalty" in settings else None
     task = Task(problem, int(budget), penalty.apply if penalty else None)
+    task._advance = advance
     with one_thread(), suppress(BudgetSpent):
         if callable(method):
             _run_own(method, task, int(seed))

@@ -60,12 +60,16 @@ class Task:
         self.bounds = np.tile(problem.bounds, (problem.dimension, 1))
         self._problem, self._penalty = problem, penalty
         self._best: tuple[float, float, np.ndarray] | None = None  # violation, weight, areas
+        self._advance: Callable[[int], object] = lambda _: None
         self._records: list[tuple[int, float]] = []
 
     def __call__(self, areas: ArrayLike) -> Any:
         """The penalised weight of Eq. 7, with ε2 at its final value."""
         assert self._penalty
         return self._penalty(*self.evaluate(areas))
+
+    def __deepcopy__(self, _: Any) -> "Task":
+        return self  # some libraries copy their objective, and the count must stay one
 
     def __reduce__(self) -> Any:
         raise InputError("a Task cannot be copied to other processes: its count would be lost")
@@ -113,6 +117,7 @@ class Task:
                 if violation[i] == 0:
                     self._records.append((self.evaluations + int(i), weight[i]))
         self.evaluations += len(designs)
+        self._advance(len(designs))
 
     def _result(self) -> Result:
         if not self._best:

@@ -11,7 +11,7 @@ from domeopt.files import disk
 from domeopt.files.errors import InputError
 from domeopt.mechanics.problem import Problem
 from domeopt.optimisers.gradient import gradient
-from domeopt.optimisers.methods import BUDGET, complete, one_thread
+from domeopt.optimisers.methods import BUDGET, complete, one_thread, progress_bar
 from domeopt.optimisers.task import Task
 from domeopt.proof import verify
 from domeopt.proof.cases import lightest, split
@@ -89,8 +89,9 @@ def certify(problem: Problem, seed: int = 0) -> Proof:
             f"past the limit of {MAX_FREEDOMS:,} for a certificate"
         )
     model, cases = verify.Model(content), []
-    with one_thread():
+    with one_thread(), progress_bar(None) as bar:
         task = Task(problem, BUDGET)
+        task._advance = bar.update
         gradient(problem, task, seed)
         task.budget *= 1000  # the search for cases has limits of its own
         leaves = split(problem, task)

@@ -9,7 +9,7 @@ import joblib
 
 from domeopt.files.errors import InputError, whole
 from domeopt.mechanics.problem import Problem
-from domeopt.optimisers.methods import optimize
+from domeopt.optimisers import methods
 from domeopt.optimisers.task import Result
 from domeopt.runs.fingerprint import own_modules
 from domeopt.runs.store import Run, versions
@@ -21,8 +21,8 @@ def carry_out(runs: list[Run], workers: int | None, cluster: Any) -> Generator[O
     """Yield (index, result, library versions) as the runs finish."""
     workers = joblib.cpu_count() if workers is None else whole("workers", workers, 1, 4096)
     problems = {id(run.problem): cloudpickle.dumps(run.problem) for run in runs}
-    methods = {id(run.method): run.method for run in runs}
-    packed = {key: _pack(method) for key, method in methods.items()}
+    distinct = {id(run.method): run.method for run in runs}
+    packed = {key: _pack(method) for key, method in distinct.items()}
     jobs = [
         (i, problems[id(run.problem)], packed[id(run.method)], run.seed, run.budget, run.settings)
         for i, run in enumerate(runs)
@@ -59,7 +59,7 @@ def _problem(pickled: bytes) -> Problem:
 def _work(job: tuple[Any, ...]) -> Outcome:
     index, problem, method, seed, budget, settings = job
     # Each run unpickles its own optimiser, so no state passes from one run to the next.
-    result = optimize(_problem(problem), cloudpickle.loads(method), seed, budget, **settings)
+    result = methods.run(_problem(problem), cloudpickle.loads(method), seed, budget, settings)
     return index, result, versions()
 
 

@@ -21,7 +21,7 @@ from domeopt.views.scene import draw, project
 _SUBSTRUCTURE = {
     "dome600": (-66, 24, 3.4, 2.3),
     "dome1180": (-28, 20, 5.0, 4.3),
-    "dome1410": (-86, 52, 3.6, 2.7),
+    "dome1410": (-86, 52, 3.6, 2.25),
 }
 
 

@@ -81,7 +81,9 @@ def scorecard(studies: tables.Studies, varied: dict[int, tables.Studies]) -> Tab
 def _count(where: str, what: str, holds: dict[str, bool]) -> Line:
     """A claim about every item; the remark names those that fail it."""
     failing = ", ".join(name for name, good in holds.items() if not good)
-    return Line(where, what, len(holds), sum(holds.values()), remark=failing and f"not {failing}")
+    return Line(
+        where, what, len(holds), sum(holds.values()), remark=failing and f"fails: {failing}"
+    )
 
 
 def _model(problem: Problem) -> Iterator[Line]:

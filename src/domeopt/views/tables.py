@@ -91,7 +91,9 @@ def designs(problem: Problem, studies: Studies) -> Table:
             column["Runs that beat the rivals"] = str(np.isfinite(each).sum())
         columns[as_computed(name)] = column
     rows = list(dict.fromkeys(row for column in columns.values() for row in column))
-    frame = pd.DataFrame(columns).reindex(rows).fillna("N/A").rename_axis("Element")
+    # Ours stand first, beside the paper's SHADE, where a narrow page does not cut them off.
+    order = sorted(columns, key=lambda c: (c.endswith("(published)"), c != as_published(SHADE)))
+    frame = pd.DataFrame(columns).reindex(rows)[order].fillna("N/A").rename_axis("Element")
     caption = f"Areas (cm²) and statistics for {problem.name}."
     note = "NFEs is the evaluation at which the best run found its design. "
     if not dome:

@@ -28,8 +28,9 @@ def _parser() -> argparse.ArgumentParser:
         add = sub.add_argument
         if "problem" in shared:
             add("problem", metavar="PROBLEM", help=_PROBLEM)
-            add("--mass-matrix", choices=["consistent", "lumped"], help="in place of the file's")
             add("--json", action="store_true", help="print JSON, for scripts")
+        if "problem" in shared or "matrix" in shared:
+            add("--mass-matrix", choices=["consistent", "lumped"], help="in place of the file's")
         if "out" in shared:
             add("--out", type=Path, metavar="DIR", help="the output folder (default: in results/)")
             add("--seed", type=int, default=0, help="the first seed (default: 0)")
@@ -50,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
         "--method", choices=["shade", "gradient"], default="shade", help="default: shade"
     )
     command("certify", "find the optimum and prove a lower bound", "problem", "out", "export")
-    sub = command("verify", "recheck a certificate")
+    sub = command("verify", "recheck a certificate", "matrix")
     sub.add_argument("certificate", type=Path, metavar="CERTIFICATE")
     sub.add_argument(
         "problem", nargs="?", metavar="PROBLEM", help="the problem that it must be for"

@@ -52,7 +52,7 @@ def certify(args: Namespace) -> int:
 
 
 def verify(args: Namespace) -> int:
-    proof = domeopt.Proof.load(args.certificate, args.problem and domeopt.load(args.problem))
+    proof = domeopt.Proof.load(args.certificate, args.problem and _problem(args))
     design = "" if proof.areas is None else f" a feasible design of {proof.weight:.3f} kg,"
     print(f"verified:{design} {summaries.proof_line(proof)}")
     return 0

@@ -37,7 +37,9 @@ class Explorer:
             for name in ("f1 ≥ (Hz)", "f3 ≥ (Hz)")
         ]
         self.status = widgets.HTML()
-        line = {"width": 4, "colorbar": {"title": "area (cm²)", "len": 0.7}}
+        ticks = [1, 2, 5, 10, 20, 50, 100]
+        scale = {"title": "area (cm²)", "len": 0.7, "tickvals": np.log(ticks), "ticktext": ticks}
+        line = {"width": 4, "colorbar": scale}
         self.figure = go.FigureWidget(go.Scatter3d(mode="lines", line=line, hoverinfo="skip"))
         self.figure.update_layout(height=480, margin=dict.fromkeys("lrtb", 0), template="none")
         rows = [[self.dome, self.design, self.coloured], [self.mode, self.play], self.limits]
@@ -88,7 +90,7 @@ class Explorer:
             f"{axis}axis": {"range": [low[i], high[i]], "title": f"{axis} (m)"}
             for i, axis in enumerate("xyz")
         }
-        ratio = dict(zip("xyz", 1.7 * (high - low) / (high - low).max(), strict=True))
+        ratio = dict(zip("xyz", 1.35 * (high - low) / (high - low).max(), strict=True))
         self.figure.update_layout(scene=scene | {"aspectmode": "manual", "aspectratio": ratio})
         self._open_design()
 
@@ -120,7 +122,7 @@ class Explorer:
 
     def _paint(self) -> None:
         areas = np.repeat(self.areas[self.problem.truss.group], 3)
-        colour = areas if self.coloured.value else style.BLUE
+        colour = np.log(areas) if self.coloured.value else style.BLUE
         line = {"color": colour, "colorscale": style.COLOUR_MAP, "showscale": self.coloured.value}
         self.figure.update_traces(line=line)
 
