@@ -31,7 +31,9 @@ def test_dependencies_are_declared_once_and_all_pinned():
     groups = [project["dependencies"], *project["optional-dependencies"].values()]
     declared = {re.match(r"[\w-]+", line)[0] for group in groups for line in group} - {"domeopt"}
     assert declared <= set(
-        re.findall(r"(?m)^([\w-]+)==", (ROOT / "constraints.txt").read_text().lower())
+        re.findall(
+            r"(?m)^([\w-]+)==", (ROOT / "constraints.txt").read_text().lower().replace("_", "-")
+        )
     )
     listed = re.findall(r"(?m)^ *- (.*)", (ROOT / "environment.yml").read_text())
     assert listed[1:] == [

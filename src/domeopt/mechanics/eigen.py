@@ -18,7 +18,9 @@ def lowest(
         return _lanczos(K, M, count)
     K, M = (A if isinstance(A, np.ndarray) else A.toarray() for A in (K, M))
     # The largest eigenvalues of the reversed pencil keep their relative accuracy.
-    inverse, vectors = linalg.eigh(M, K, subset_by_index=(size - count, size - 1))
+    inverse, vectors = linalg.eigh(
+        M, K, subset_by_index=(size - count, size - 1), check_finite=False
+    )
     return 1 / inverse[::-1], (vectors / np.sqrt(inverse))[:, ::-1]
 
 

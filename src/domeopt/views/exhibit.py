@@ -95,6 +95,7 @@ class Picture:
         buffer = io.BytesIO()
         with style.styled():
             self.figure.savefig(buffer, format=form, dpi=300, metadata=metadata)
+        self.figure.set_layout_engine("none")  # the next format keeps this layout
         return buffer.getvalue()
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:

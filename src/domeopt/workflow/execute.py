@@ -1,8 +1,7 @@
 """Run a notebook through papermill, and tidy the result so that it can be committed."""
 
-import json
+import logging
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -11,8 +10,11 @@ from typing import Any
 
 import nbformat
 import papermill
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpec
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
+logging.getLogger("papermill").setLevel(logging.ERROR)  # it remarks on not finding `black`
 
 
 def execute(path: Path, parameters: dict[str, Any], environment: dict[str, str]) -> Any:
@@ -23,41 +25,36 @@ def execute(path: Path, parameters: dict[str, Any], environment: dict[str, str])
     source.cells = [
         c for c in source.cells if "injected-parameters" not in c.metadata.get("tags", [])
     ]
-    with tempfile.TemporaryDirectory() as name:
-        # A kernel of our own: none need be registered, and one that is may be another Python.
-        scratch = Path(name)
-        kernel = scratch / "kernels" / "domeopt" / "kernel.json"
-        kernel.parent.mkdir(parents=True)
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        kernel.write_text(
-            json.dumps({"argv": argv, "display_name": "domeopt", "language": "python"})
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        nbformat.write(source, copy := Path(scratch, path.name))
+        try:
+            executed = papermill.execute_notebook(
+                copy,
+                None,
+                changed,
+                progress_bar=False,
+                kernel_manager_class=_this_python(environment | {"IPYTHONDIR": scratch}),
+            )
+        except papermill.PapermillExecutionError as error:
+            raise ChildProcessError(
+                f"notebook {path.name}: {error.ename}: {error.evalue}"
+            ) from None
+    return _tidy(executed, source.metadata)
+
+
+def _this_python(environment: dict[str, str]) -> type:
+    """A kernel of our own: none need be registered, and one that is may be another Python."""
+
+    class Manager(AsyncKernelManager):
+        kernel_spec = KernelSpec(
+            argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         )
-        nbformat.write(source, scratch / "in.ipynb")
-        private = dict.fromkeys(("JUPYTER_PATH", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"), name)
-        command = [
-            sys.executable,
-            "-m",
-            "papermill",
-            "in.ipynb",
-            "out.ipynb",
-            "--kernel",
-            "domeopt",
-        ]
-        command += ["--no-progress-bar", "--no-request-save-on-cell-execute"]
-        command += ["--parameters_yaml", json.dumps(changed)] if changed else []
-        done = subprocess.run(
-            command,
-            cwd=scratch,
-            env=os.environ | environment | private,
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
-        if done.returncode:
-            last = [line for line in done.stderr.splitlines() if line.strip()][-1:]
-            cause = re.sub(r"\x1b\[[0-9;]*m", "", "".join(last))
-            raise ChildProcessError(f"notebook {path.name} failed: {cause}")
-        return _tidy(nbformat.read(scratch / "out.ipynb", as_version=4), source.metadata)
+
+        async def start_kernel(self, **options: Any) -> None:
+            quiet = {"env": os.environ | environment, "stderr": subprocess.DEVNULL}
+            await super().start_kernel(**options | quiet)
+
+    return Manager
 
 
 def _tidy(notebook: Any, metadata: Any) -> Any:

@@ -7,7 +7,7 @@ So an interrupted command carries on where it stopped, and the earlier results s
 import os
 import shutil
 import sys
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +24,7 @@ from domeopt.workflow.execute import execute
 from domeopt.workflow.paper import Paper
 from domeopt.workflow.report import report
 
-_SLOWEST = ("optimiser", "optimum")  # started first
+_SLOWEST = ("optimiser", "optimum", "results")  # started first
 
 
 def build(
@@ -76,19 +76,15 @@ def _notebooks(paper: Paper, sources: list[Path], workers: int) -> dict[str, Any
         "LOKY_MAX_CPU_COUNT": str(max(1, workers // 2)),
         "OPENBLAS_NUM_THREADS": "1",
     }
-    executed = {}
-    pool = ThreadPoolExecutor(min(workers, 4))
-    try:
-        futures = {pool.submit(execute, path, parameters, environment): path for path in paths}
-        for future in tqdm(as_completed(futures), total=len(paths), unit="notebook"):
-            path = futures[future]
-            executed[path.stem] = future.result()
-            disk.write(
-                paper.root / "notebooks" / path.name, nbformat.writes(future.result()) + "\n"
-            )
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return executed
+
+    def run(path: Path) -> tuple[str, Any]:
+        executed = execute(path, parameters, environment)
+        disk.write(paper.root / "notebooks" / path.name, nbformat.writes(executed) + "\n")
+        return path.stem, executed
+
+    # Its threads only wait for kernels, and do not hold up an interrupted command.
+    with ThreadPool(min(workers, 4)) as pool:
+        return dict(tqdm(pool.imap_unordered(run, paths), total=len(paths), unit="notebook"))
 
 
 def _publish(draft: Path, out: Path) -> None:
