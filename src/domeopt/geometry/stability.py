@@ -31,9 +31,7 @@ def elongation(truss: Truss) -> sparse.csr_array:
 
 def factorise(matrix: sparse.sparray) -> SuperLU:
     """Factorise with diagonal pivots only, whose signs are then those of the eigenvalues."""
-    return splu(
-        matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-    )
+    return splu(matrix.tocsc(), "COLAMD", diag_pivot_thresh=0, options={"SymmetricMode": True})
 
 
 def require_sound(truss: Truss, definition: Definition) -> None:

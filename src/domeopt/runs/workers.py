@@ -1,5 +1,6 @@
 """Carry out runs here or on a Dask cluster. Workers only compute; they touch no files."""
 
+import warnings
 from collections.abc import Generator, Iterator
 from functools import lru_cache
 from typing import Any
@@ -15,6 +16,8 @@ from domeopt.runs.fingerprint import own_modules
 from domeopt.runs.store import Run, versions
 
 Outcome = tuple[int, Result, dict[str, str]]
+# After a failed write, joblib would add advice on the runs that it then cancels.
+warnings.filterwarnings("ignore", r"\d+ tasks (which|have)", module="joblib")
 
 
 def carry_out(runs: list[Run], workers: int | None, cluster: Any) -> Generator[Outcome, None, None]:

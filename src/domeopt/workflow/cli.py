@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -77,6 +78,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(getattr(commands, arguments.command)(arguments))
     except InputError as error:
         complaint = str(error)
+    except BrokenPipeError:  # as in `domeopt ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except OSError as error:
         complaint = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except KeyboardInterrupt:
