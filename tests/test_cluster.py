@@ -61,7 +61,7 @@ def test_same_results_as_locally_even_when_a_worker_is_killed(cluster, tmp_path,
             domeopt.study, problem, search, cluster=address, folder=tmp_path, **options
         )
         wait_for(lambda: any(tmp_path.rglob("*.gz")))
-        assert all(client.processing().values())  # both workers have runs in hand
+        wait_for(lambda: all(client.processing().values()))  # both workers have runs in hand
         workers[0].kill()
         results = future.result(timeout=120)
     assert len(client.nthreads()) == 1

@@ -9,9 +9,10 @@ from processes import python, wait_for
 
 import domeopt
 
-RUNS = 10
+RUNS = 16
 STUDY = f"""
-import sys, domeopt
+import signal, sys, domeopt
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 problem = domeopt.load("dome600")
 domeopt.study(problem, runs={RUNS}, budget=8000, folder=sys.argv[1], workers=int(sys.argv[2]))
 """

@@ -61,21 +61,16 @@ def test_designs_exactly_at_a_limit(dome):
         assert violation(1 + 1e-9, "min") == pytest.approx(2e-9, rel=0.1)
 
 
-def dome_with_soft_short_waves():
-    problem = domeopt.load("dome600")
-
-    def ratio(points):
-        lowest = np.array([[logs[0] for logs in analyse(problem, np.exp(x)).logs] for x in points])
-        return lowest[:, 4:].min(axis=1) - lowest[:, :4].min(axis=1)
-
-    best = domeopt.shade(ratio, [np.log(problem.bounds)] * 25, budget=700, population=20)
-    return problem, [np.exp(best.x)]
+# Found by a search for designs of the 600-bar dome whose short waves are the softest.
+SHORT_WAVES = np.array(
+    "1 19 2 55 17 56 19 39 47 18 22 9 97 1 91 30 90 39 45 49 56 77 90 83 80".split(), float
+)
 
 
 @pytest.mark.parametrize("sectors", [9, 15, 16, "dome600"])
 def test_lowest_mode_in_a_high_harmonic(sectors):
     if sectors == "dome600":
-        (problem, areas), least = dome_with_soft_short_waves(), 4
+        problem, areas, least = domeopt.load("dome600"), [SHORT_WAVES], 4
     else:
         problem, least = build(random_truss(1, sectors)), sectors // 2
         areas = designs(problem, 40)

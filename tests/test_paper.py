@@ -58,7 +58,8 @@ def test_every_stored_design_still_analyses_as_stored():
         document, result = store.read(path)
         problem = problems[document["name"]]
         assert document["problem"] == problem.definition.content, path
-        assert result.feasible and problem.margins(result.areas).min() > -1e-11, path
+        # An optimised design rests on a limit, so a stiffer model shows as well as a softer one.
+        assert result.feasible and -1e-11 < problem.margins(result.areas).min() < 2e-3, path
         assert problem.weight(result.areas) == pytest.approx(result.weight, rel=1e-13), path
         assert result.history[-1] == result.weight >= bounds[problem.name], path
 

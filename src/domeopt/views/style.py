@@ -8,14 +8,8 @@ from matplotlib.figure import Figure
 
 COLUMN, PAGE = 3.4, 7.0  # inches
 # The palette of Okabe and Ito. Series also differ by line or marker, for print in grey.
-BLUE, ORANGE, GREEN, PURPLE, SKY, AMBER = COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#56B4E9",
-    "#E69F00",
-)
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#E69F00")
+BLUE, ORANGE = COLOURS[:2]
 GREY = "#666666"
 MARKERS, DASHES = "osD^vP", ("-", "--", "-.", ":")
 COLOUR_MAP = "viridis"
