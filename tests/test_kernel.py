@@ -62,8 +62,12 @@ def test_designs_exactly_at_a_limit(dome):
 
 
 # Found by a search for designs of the 600-bar dome whose short waves are the softest.
-SHORT_WAVES = np.array(
-    "1 19 2 55 17 56 19 39 47 18 22 9 97 1 91 30 90 39 45 49 56 77 90 83 80".split(), float
+SHORT_WAVES = np.concatenate(
+    [
+        [1, 19, 2, 55, 17, 56, 19, 39, 47, 18, 22, 9, 97],
+        [1, 91, 30, 90, 39, 45, 49, 56, 77, 90, 83, 80],
+    ],
+    dtype=float,
 )
 
 

@@ -8,7 +8,7 @@ from domeopt.files import disk, published
 from domeopt.files.published import DOMES, SHADE
 from domeopt.proof.certificate import stored_proof
 from domeopt.runs import store
-from domeopt.views import statistics, tables
+from domeopt.views import ranking, statistics
 from domeopt.views.scorecard import MEAN_TOLERANCE, Line
 from domeopt.workflow.paper import Paper
 
@@ -39,7 +39,7 @@ def test_problem_files_follow_the_tables(dome):
     nodes = published.table(DOMES[dome].nodes, corrected=True).astype(float)
     assert problem.definition.content["nodes"] == nodes.to_numpy().tolist()
     assert problem.labels == list(published.table(DOMES[dome].designs).index[: problem.dimension])
-    ranks = tables.rank(tables.standings(dome, {})).to_numpy()
+    ranks = ranking.rank(ranking.standings(dome, {})).to_numpy()
     assert np.array_equal(ranks, published.statistics(DOMES[dome].ranks))
 
 

@@ -57,8 +57,8 @@ class Proof:
         items = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in self._document.items()]
         disk.write(Path(path), "{\n" + ",\n".join(items) + "\n}\n")
 
-    @classmethod
-    def load(cls, path: str | Path, problem: Problem | None = None) -> "Proof":
+    @staticmethod
+    def load(path: str | Path, problem: Problem | None = None) -> "Proof":
         """Read a certificate and verify it, also against ``problem`` if one is given."""
         try:
             document = json.loads(disk.read_bytes(Path(path), 10 * disk.MAX_BYTES))

@@ -15,7 +15,7 @@ from domeopt.proof.certificate import Proof, is_modest
 from domeopt.runs.fingerprint import name_of
 from domeopt.runs.repeat import RUNS
 from domeopt.runs.store import plan
-from domeopt.views import plots, statistics, style, tables
+from domeopt.views import plots, ranking, statistics, style, tables
 from domeopt.views.exhibit import Exhibit, Picture, Table, number
 from domeopt.views.folder import Folder
 
@@ -75,7 +75,7 @@ def compare(
         "weights": plots.spread(problem, studies, seed),
     }
     if dome := tables.dome_of(problem):
-        exhibits["ranks"] = tables.ranks(dome, studies)
+        exhibits["ranks"] = ranking.ranks(dome, studies)
     if proof and proof.areas is not None:
         exhibits["gaps"] = _gaps(problem, studies, proof)
     for key, exhibit in exhibits.items():

@@ -7,7 +7,7 @@ from domeopt.files import published
 from domeopt.files.published import DOMES, SHADE
 from domeopt.mechanics.problem import Problem, load
 from domeopt.proof.review import check
-from domeopt.views import sensitivity, tables
+from domeopt.views import ranking, sensitivity
 from domeopt.views.exhibit import Table
 from domeopt.views.optimum import MADE_FOR_LUMPED
 from domeopt.views.statistics import BEST
@@ -70,7 +70,7 @@ def misprints() -> Table:
         check(problem, areas, proof=False)[0].verdict,
     )
     plain = sum(
-        (tables.rank(tables.standings(dome, {})).to_numpy() == published.statistics(n.ranks))
+        (ranking.rank(ranking.standings(dome, {})).to_numpy() == published.statistics(n.ranks))
         .all(axis=1)
         .sum()
         for dome, n in DOMES.items()

@@ -1,29 +1,21 @@
-"""Tables and plots about the proved optima. None of this is in the paper."""
+"""Tables about the proved optima. None of this is in the paper."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from domeopt.files import published
 from domeopt.files.published import DOMES, SHADE
-from domeopt.mechanics import fem
 from domeopt.mechanics.problem import Problem
-from domeopt.optimisers.descent import Descent, Local
-from domeopt.optimisers.methods import BUDGET, one_thread
-from domeopt.optimisers.penalty import default_penalty
 from domeopt.optimisers.rounding import spell
-from domeopt.optimisers.sensitivity import allot
-from domeopt.optimisers.task import Result, Task
+from domeopt.optimisers.task import Result
 from domeopt.proof.certificate import Proof
-from domeopt.views import drawings, plots, statistics, style
-from domeopt.views.exhibit import Picture, Table, number
+from domeopt.views import statistics
+from domeopt.views.exhibit import Table, number
 
 MADE_FOR_LUMPED = ("DPSO [14]", "PFJA [20]")  # shown by misprints.py
-SHIFTS = (-0.1, -0.05, 0.05, 0.1)
 
 
 class Solved(NamedTuple):
@@ -63,13 +55,7 @@ def areas(domes: list[Solved]) -> Table:
     return Table("optimum_areas", caption, frame.rename_axis("Element"))
 
 
-def pictures(domes: list[Solved]) -> Picture:
-    caption = "The optimal designs, coloured by area (computed)."
-    problems, designs = [dome.problem for dome in domes], [dome.areas for dome in domes]
-    return drawings.gallery(problems, designs, "optimum_designs", caption)
-
-
-def _published(dome: Solved) -> Iterator[tuple[str, float, str, float]]:
+def judged(dome: Solved) -> Iterator[tuple[str, float, str, float]]:
     """Each published design's name and weight, and the mass matrix and optimum to judge it by."""
     weights = published.statistics(DOMES[dome.problem.name].designs).loc[statistics.BEST]
     for name, weight in weights.sort_values().items():
@@ -88,7 +74,7 @@ def distances(domes: list[Solved]) -> Table:
             "Above it (%)": f"{100 * (weight / optimum - 1):.4f}",
         }
         for dome in domes
-        for name, weight, matrix, optimum in _published(dome)
+        for name, weight, matrix, optimum in judged(dome)
     }
     note = "DPSO and PFJA were designed with lumped mass, so they are judged by that optimum."
     caption = "How far each published design is from the optimum."
@@ -101,110 +87,3 @@ def run_distances(domes: list[Solved], seed: int) -> Table:
     return Table(
         "optimum_runs", "Each of our SHADE runs, in kg above the optimum (computed).", frame
     )
-
-
-def _panels(domes: list[Solved], height: float) -> tuple[Figure, list[tuple[Axes, Solved]]]:
-    figure = style.canvas(style.PAGE if len(domes) > 1 else style.COLUMN, height)
-    panels = list(zip(figure.subplots(1, len(domes), squeeze=False)[0], domes, strict=True))
-    for ax, dome in panels:
-        ax.set_title(dome.problem.name)
-    return figure, panels
-
-
-def _finish(figure: Figure, name: str, caption: str) -> Picture:
-    handles = figure.axes[0].get_legend_handles_labels()
-    figure.legend(*handles, loc="outside lower center", ncols=len(figure.axes) + 1)
-    return Picture(name, caption, figure)
-
-
-def distance_plot(domes: list[Solved]) -> Picture:
-    with style.styled():
-        figure, panels = _panels(domes, 2.9)
-        for ax, dome in panels:
-            names, weights, _, optima = zip(*_published(dome), strict=True)
-            ours = 100 * (statistics.weights(dome.shade) / dome.proof.weight - 1)
-            theirs = 100 * (np.array(weights) / optima - 1)
-            names, theirs = tuple(np.array(names)[theirs.argsort()]), np.sort(theirs)
-            ax.plot(ours, np.zeros(len(ours)), "|", color=style.BLUE, ms=7, label="computed")
-            ax.plot(theirs, 1 + np.arange(len(names)), "s", color=style.ORANGE, label="published")
-            names = tuple(name + " *" * (name in MADE_FOR_LUMPED) for name in names)
-            ax.set_yticks(range(len(names) + 1), ["our SHADE runs", *names])
-            ax.set(xscale="log", xlabel="above optimum (%)", xlim=(min(2e-3, ours.min()), None))
-            ax.xaxis.set_major_formatter("{x:g}")
-            ax.invert_yaxis()
-            ax.grid(axis="y", lw=0.3)
-        caption = "Distance from the optimum; * is judged by the optimum under lumped mass."
-        return _finish(figure, "optimum_distances", caption)
-
-
-def gap_plot(domes: list[Solved]) -> Picture:
-    with style.styled():
-        figure, panels = _panels(domes, 2.5)
-        for ax, dome in panels:
-            studies = {"SHADE": dome.shade, "gradient method": dome.gradient}
-            plots.gaps(ax, studies, dome.proof.lower_bound)
-            ax.set(xlim=(0.7, None), ylim=(1e-5, 2e3))
-        caption = "Lightest feasible design against analyses: median run and range (computed)."
-        caption += " A dot marks the first feasible design."
-        return _finish(figure, "optimum_gaps", caption)
-
-
-def spectrum(domes: list[Solved]) -> Picture:
-    with style.styled():
-        figure, panels = _panels(domes, 2.5)
-        for ax, dome in panels:
-            harmonics, limits = dome.problem.harmonics, [x.hertz for x in dome.problem.limits]
-            h = np.arange(len(harmonics.multiplicity))
-            f = np.array([fem.hertz(harmonics.modes(int(g), dome.areas, 4)[0]) for g in h])
-            f[f > 3 * limits[-1]] = np.nan
-            h = np.broadcast_to(h[:, None], f.shape)
-            active = np.isclose(f[..., None], limits, rtol=1e-5).any(axis=-1)
-            ax.hlines(limits, 0, h.max(), color=style.GREY, ls=":", label="limits on f1 and f3")
-            ax.plot(h[~active], f[~active], "o", color=style.BLUE, mfc="white", label="mode")
-            ax.plot(h[active], f[active], "D", color=style.ORANGE, label="mode on a limit")
-            ax.set(xlabel="harmonic h (waves)", ylabel="frequency (Hz)")
-            ax.set(xticks=h[::2, 0])
-        return _finish(
-            figure,
-            "optimum_spectrum",
-            "The lowest modes of each harmonic at the optimum, up to four (computed).",
-        )
-
-
-def trade_off(domes: list[Solved]) -> tuple[Picture, Table]:
-    """Move each limit alone, and descend again from the optimum."""
-    rows = {}
-    with style.styled(), one_thread():
-        figure, panels = _panels(domes, 2.5)
-        for ax, dome in panels:
-            problem = dome.problem
-            prices = _descend(problem, dome).prices.sum(axis=1)
-            for i, limit in enumerate(problem.limits):
-                curve = {0.0: dome.proof.weight} | {s: _moved(dome, i, s) for s in SHIFTS}
-                shift, weight = np.array(sorted(curve.items())).T
-                line, label = style.MARKERS[i] + style.DASHES[i], f"limit on f{limit.mode}"
-                ax.plot(100 * shift, weight, line, color=style.COLOURS[i], label=label)
-            ax.set(xlabel="change of the limit (%)", ylabel="lightest weight found (kg)")
-            eps1, first, last = default_penalty(problem)
-            rows[problem.name] = {
-                f"d ln W / d ln f{limit.mode}": f"{price:.2f}"
-                for limit, price in zip(problem.limits, prices, strict=True)
-            } | {
-                "ε1 ε2 at the start": f"{eps1 * first:.2f}",
-                "ε1 ε2 at the end": f"{eps1 * last:.2f}",
-            }
-        picture = _finish(figure, "optimum_trade_off", "Weight against each limit (computed).")
-    caption = "The price of each limit at the optimum, beside our penalty (computed)."
-    return picture, Table("optimum_prices", caption, pd.DataFrame(rows).T)
-
-
-def _moved(dome: Solved, index: int, shift: float) -> float:
-    limits = [dict(limit) for limit in dome.problem.definition.content["limits"]]
-    limits[index]["min"] *= 1 + shift
-    return _descend(dome.problem.replace(limits=limits), dome).weight
-
-
-def _descend(problem: Problem, dome: Solved) -> Local:
-    """From the optimum, with its low modes left in their harmonics."""
-    descent = Descent(problem, Task(problem, BUDGET))
-    return descent.run(dome.areas, allot(problem, descent.spectrum(dome.areas)))

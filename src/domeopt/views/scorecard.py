@@ -13,7 +13,7 @@ from domeopt.files.published import DOMES, SHADE, claim
 from domeopt.mechanics.problem import Problem, load
 from domeopt.optimisers.task import Result
 from domeopt.proof.review import INFEASIBLE, check
-from domeopt.views import sensitivity, statistics, tables
+from domeopt.views import ranking, sensitivity, statistics, tables
 from domeopt.views.exhibit import Table, number
 from domeopt.views.misprints import as_printed
 from domeopt.views.statistics import BEST, MEAN, SPREAD, WORST
@@ -124,7 +124,7 @@ def _sensitivity(n: int, columns: tables.Studies) -> Iterator[Line]:
             where, what, mean, ours[column][MEAN], mean * MEAN_TOLERANCE["dome600"], ".2f", -1
         )
     [chosen] = [column for column in columns if sensitivity.size(column) == sensitivity.CHOSEN]
-    first = tables.rank(ours.loc[[BEST, MEAN, WORST, SPREAD]])[chosen] == 1
+    first = ranking.rank(ours.loc[[BEST, MEAN, WORST, SPREAD]])[chosen] == 1
     holds = {str(row).removesuffix(" (kg)").lower(): bool(good) for row, good in first.items()}
     yield _count(where, f"Statistics in which {chosen} is best", holds)
     totals = ours.sum(axis=1)
@@ -179,10 +179,10 @@ def _runs(dome: str, results: list[Result]) -> Iterator[Line]:
     yield line._replace(tolerance=(len(sooner) - 1) // 2)
 
     where, printed = f"Table {DOMES[dome].ranks}", published.statistics(DOMES[dome].ranks)
-    same = tables.rank(tables.standings(dome, {})).to_numpy() == printed.to_numpy()
+    same = ranking.rank(ranking.standings(dome, {})).to_numpy() == printed.to_numpy()
     yield Line(where, "Ranks that follow from the published statistics", same.size, same.sum())
-    ranks = tables.rank(tables.standings(dome, {"SHADE": results}))["SHADE"]
-    for label, theirs, rank in zip(tables.RANKED, printed[SHADE], ranks, strict=True):
+    ranks = ranking.rank(ranking.standings(dome, {"SHADE": results}))["SHADE"]
+    for label, theirs, rank in zip(ranking.RANKED, printed[SHADE], ranks, strict=True):
         yield Line(where, f"Rank of SHADE by {label}", theirs, rank, better=-1)
 
 
