@@ -80,6 +80,12 @@ def test_a_whole_table_of_the_paper_in_columns_in_rows_and_as_xlsx(tmp_path):
     assert {design.name: list(map(float, design.areas)) for design in found} == expected
 
 
+def test_names_are_used_only_where_they_line_up(tmp_path):
+    body = lines(LABELS, TEXTS, TEXTS, mark=" ")
+    assert list(read(tmp_path, f"Element A B\n- cm2 cm2\n{body}")) == ["A", "B"]
+    assert list(read(tmp_path, f"Element My first My second\n{body}")) == ["design 1", "design 2"]
+
+
 def test_our_own_table_reads_back(tmp_path):
     text = tables.designs(PROBLEM, {}).files()["tables/table06_dome600_designs.csv"]
     assert read(tmp_path, text)["SHADE (published)"] == AREAS.tolist()

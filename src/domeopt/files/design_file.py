@@ -19,6 +19,7 @@ _STATISTIC = re.compile(
 _LABEL_HEADING = re.compile(
     r"(?!.*area)((element|member|group|bar|variable|no|nr|id|index)\b|#)", re.I
 )
+_UNIT = re.compile(r"[(\[]?[cm]?m\^?2[)\]]?", re.I)
 _OTHER_HEADING = re.compile(r"(nodes?|from|to|start|end|length|notes?|comments?)\d?\b", re.I)
 
 
@@ -74,9 +75,18 @@ def _order(rows: list[Row], labels: list[str], column: int = 0) -> list[Row] | N
     return None
 
 
+def _headings(above: list[Row], rows: list[Row]) -> list[str]:
+    """The nearest row above that lines up with the table, other than a row of units."""
+    width = max(j for row in rows for j, cell in enumerate(row) if cell.text)
+    for row in reversed(above):
+        texts = [cell.text for cell in row]
+        if texts[width] and not any(texts[width + 1 :]) and not _UNIT.fullmatch(texts[width]):
+            return texts
+    return [""] * len(rows[0])
+
+
 def _designs(grid: list[Row], rows: list[Row], labels: list[str], path: Path) -> list[Printed]:
-    above = grid[: grid.index(rows[0])]
-    headings = [cell.text for cell in above[-1]] if above else [""] * len(rows[0])
+    headings = _headings(grid[: grid.index(rows[0])], rows)
     columns = [j for j in range(len(headings)) if any(numerals.is_value(r[j].text) for r in rows)]
     key = next((j for j, heading in enumerate(headings) if _LABEL_HEADING.match(heading)), 0)
     ordered = _order(rows, labels, key)

@@ -18,7 +18,7 @@ _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "\u200b": None, "“
 _COMMA_NUMBER = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 # In text set off by spaces, `Member 3 (1-10)` and `Area (cm2)` are single cells.
 _WORD = re.compile(
-    r'"[^"]*"|(?:(?:member|element|group|bar|node|table) )?\S+(?: *[(\[][^)\]]*[)\]])?', re.I
+    r'"[^"]*"|(?:(?:member|element|group|bar|node|table) (?=\d))?\S+(?: *[(\[][^)\]]*[)\]])?', re.I
 )
 
 

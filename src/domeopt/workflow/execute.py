@@ -1,5 +1,6 @@
 """Run a notebook through papermill, and tidy the result so that it can be committed."""
 
+import ast
 import logging
 import os
 import subprocess
@@ -19,8 +20,9 @@ logging.getLogger("papermill").setLevel(logging.ERROR)  # it remarks on not find
 
 def execute(path: Path, parameters: dict[str, Any], environment: dict[str, str]) -> Any:
     """Return the executed notebook. It is given those ``parameters`` that it has."""
-    defaults = {name: x["default"] for name, x in papermill.inspect_notebook(str(path)).items()}
-    changed = {k: x for k, x in parameters.items() if defaults.get(k, repr(x)) != repr(x)}
+    defaults = papermill.inspect_notebook(str(path))
+    given = {name: value for name, value in parameters.items() if name in defaults}
+    changed = {k: x for k, x in given.items() if x != ast.literal_eval(defaults[k]["default"])}
     source = nbformat.read(path, as_version=4)
     source.cells = [
         c for c in source.cells if "injected-parameters" not in c.metadata.get("tags", [])

@@ -57,7 +57,7 @@ def build(
         joblib.Parallel(workers)(map(joblib.delayed(paper.proof), paper.every_problem()))
         get_reusable_executor().shutdown()  # the notebooks need its memory
         scene.has_opengl()  # warn here, where it is seen
-        executed = _notebooks(paper, sources, workers)
+        executed = _notebooks(paper, sources, workers, cluster or "")
         disk.write(paper.root / "figures" / "report.html", report(executed))
         _publish(paper.root, out)
     finally:
@@ -65,11 +65,16 @@ def build(
     return out / "figures" / "report.html"
 
 
-def _notebooks(paper: Paper, sources: list[Path], workers: int) -> dict[str, Any]:
+def _notebooks(paper: Paper, sources: list[Path], workers: int, cluster: str) -> dict[str, Any]:
     paths = sorted(
         disk.NOTEBOOKS.glob("*.ipynb"), key=lambda path: not path.stem.endswith(_SLOWEST)
     )
-    parameters = {"runs": paper.runs, "budget": paper.budget, "seed": paper.seed}
+    parameters = {
+        "runs": paper.runs,
+        "budget": paper.budget,
+        "seed": paper.seed,
+        "cluster": cluster,
+    }
     environment = {
         notebook.OUT: str(paper.root),
         folder.STORED: os.pathsep.join(map(str, sources)),
