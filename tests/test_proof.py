@@ -68,6 +68,7 @@ FORGERIES = [
     (lambda c: dearest(c).update(multiplier=float("nan")), "negative"),
     (lambda c: dearest(c).update(harmonic=23), "no such harmonic"),
     (lambda c: c.update(lower_bound=6057.2), "do not give the lower bound"),
+    (lambda c: c.update(lower_bound=float("inf")), "not finite"),
     (lambda c: c["problem"].update(density=7000), "has been changed"),
     (lambda c: (c["problem"].update(density=7000), resign(c)), "case 1 gives"),
     (lambda c: (c["problem"]["limits"][1].update(mode=4), resign(c)), "case 1 gives"),

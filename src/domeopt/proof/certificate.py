@@ -70,7 +70,7 @@ class Proof:
         except verify.Rejected as error:
             raise InputError(f"{path}: certificate rejected: {error}") from None
         except (ValueError, LookupError, TypeError, AttributeError) as error:
-            raise InputError(f"{path}: damaged, or not a certificate ({error!r})") from None
+            raise InputError(f"{path}: damaged, or not a certificate ({error})") from None
         return _proof(document)
 
 

@@ -150,6 +150,7 @@ def verify(certificate: dict[str, Any]) -> str:
     for i, (bound, case) in enumerate(zip(bounds, cases, strict=True), 1):
         require(abs(bound - case["bound"]) <= MARGIN * abs(bound), f"case {i} gives {bound} kg")
     bound = certificate["lower_bound"]
+    require(np.isfinite([bound, *bounds]).all(), "a bound is not finite")
     require(bound <= min(bounds) + MARGIN * abs(bound), "the cases do not give the lower bound")
     claim = f"no feasible design weighs less than {min(bounds):.4f} kg"
     if min(bounds) > upper * model.weights.sum():
