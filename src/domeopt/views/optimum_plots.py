@@ -89,7 +89,7 @@ def spectrum(domes: list[Solved]) -> Picture:
         return _finish(
             figure,
             "optimum_spectrum",
-            "The lowest modes of each harmonic at the optimum, up to four (computed).",
+            "Up to four modes of each harmonic, below three times the limit on f3 (computed).",
         )
 
 
