@@ -23,11 +23,13 @@ warnings.filterwarnings("ignore", r"\d+ tasks (which|have)", module="joblib")
 def carry_out(runs: list[Run], workers: int | None, cluster: Any) -> Generator[Outcome, None, None]:
     """Yield (index, result, library versions) as the runs finish."""
     workers = joblib.cpu_count() if workers is None else whole("workers", workers, 1, 4096)
-    problems = {id(run.problem): cloudpickle.dumps(run.problem) for run in runs}
-    distinct = {id(run.method): run.method for run in runs}
-    packed = {key: _pack(method) for key, method in distinct.items()}
+    # Runs share their problem and method, so each is pickled once.
+    problems = {id(run.problem): run.problem for run in runs}
+    optimisers = {id(run.method): run.method for run in runs}
+    packed = {key: cloudpickle.dumps(problem) for key, problem in problems.items()}
+    packed |= {key: _pack(method) for key, method in optimisers.items()}
     jobs = [
-        (i, problems[id(run.problem)], packed[id(run.method)], run.seed, run.budget, run.settings)
+        (i, packed[id(run.problem)], packed[id(run.method)], run.seed, run.budget, run.settings)
         for i, run in enumerate(runs)
     ]
     if cluster is not None and jobs:

@@ -45,8 +45,7 @@ class Folder:
             proof.save(other if path.exists() else path)
         return proof
 
-    def save(self, exhibit: Exhibit) -> list[Path]:
-        if not self.root:
-            return []
-        folder = self.root / "figures"
-        return [disk.write(folder / name, content) for name, content in exhibit.files().items()]
+    def save(self, exhibit: Exhibit) -> None:
+        if self.root:
+            for name, content in exhibit.files().items():
+                disk.write(self.root / "figures" / name, content)

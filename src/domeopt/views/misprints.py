@@ -69,12 +69,7 @@ def misprints() -> Table:
         _analysis(problem, areas, 6),
         check(problem, areas, proof=False)[0].verdict,
     )
-    plain = sum(
-        (ranking.rank(ranking.standings(dome, {})).to_numpy() == published.statistics(n.ranks))
-        .all(axis=1)
-        .sum()
-        for dome, n in DOMES.items()
-    )
+    plain = sum(ranking.follows(dome).all(axis=1).sum() for dome in DOMES)
     rows["Tables 7, 11, 15: no Friedman test is made"] = (
         "Friedman ranks",
         f"{plain} of {3 * len(DOMES)} rows are the plain ranks of one statistic",

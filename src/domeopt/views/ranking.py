@@ -27,6 +27,11 @@ def rank(table: pd.DataFrame) -> pd.DataFrame:
     return table.rank(axis=1, method="min", na_option="bottom").astype(int)
 
 
+def follows(dome: str) -> pd.DataFrame:
+    """Which of the paper's printed ranks are the plain ranks of its own statistics."""
+    return published.statistics(DOMES[dome].ranks) == rank(standings(dome, {})).to_numpy()
+
+
 def ranks(dome: str, studies: Studies) -> Table:
     n = DOMES[dome].ranks
     theirs, ours = rank(standings(dome, {})), rank(standings(dome, studies))

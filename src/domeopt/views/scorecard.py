@@ -179,7 +179,7 @@ def _runs(dome: str, results: list[Result]) -> Iterator[Line]:
     yield line._replace(tolerance=(len(sooner) - 1) // 2)
 
     where, printed = f"Table {DOMES[dome].ranks}", published.statistics(DOMES[dome].ranks)
-    same = ranking.rank(ranking.standings(dome, {})).to_numpy() == printed.to_numpy()
+    same = ranking.follows(dome).to_numpy()
     yield Line(where, "Ranks that follow from the published statistics", same.size, same.sum())
     ranks = ranking.rank(ranking.standings(dome, {"SHADE": results}))["SHADE"]
     for label, theirs, rank in zip(ranking.RANKED, printed[SHADE], ranks, strict=True):

@@ -54,7 +54,7 @@ def rank_sums(groups: dict[str, list[Result]], reference: list[Result]) -> pd.Da
     verdict = np.where(
         p >= LEVEL, "no clear difference", np.where(heavier > 0.5, "heavier", "lighter")
     )
-    return pd.DataFrame({"p": p, "heavier": heavier, "verdict": verdict}, index=list(groups))
+    return pd.DataFrame({"p": p, "verdict": verdict}, index=list(groups))
 
 
 def friedman(table: np.ndarray) -> tuple[float, float]:

@@ -19,8 +19,7 @@ _STATUS = {
 }
 
 
-def design_facts(problem: Problem, areas: np.ndarray) -> Facts:
-    frequencies = problem.frequencies(areas, problem.shown_modes, "full")
+def design_facts(problem: Problem, areas: np.ndarray, frequencies: np.ndarray) -> Facts:
     return {
         "weight": problem.weight(areas),
         "areas": areas.tolist(),
@@ -67,7 +66,7 @@ def review_facts(problem: Problem, review: Review) -> Facts:
     return {
         "name": review.name,
         "verdict": review.verdict,
-        **design_facts(problem, review.areas),
+        **design_facts(problem, review.areas, review.frequencies),
         "above_optimum": review.above_optimum,
         "optimum": proof_facts(review.proof) if review.proof else None,
         "notes": review.notes,
@@ -75,7 +74,8 @@ def review_facts(problem: Problem, review: Review) -> Facts:
 
 
 def review_lines(problem: Problem, review: Review) -> list[str]:
-    lines, proof = design_lines(design_facts(problem, review.areas)), review.proof
+    lines = design_lines(design_facts(problem, review.areas, review.frequencies))
+    proof = review.proof
     if proof and review.above_optimum is not None:
         what = "proven optimum" if proof.status == "optimal" else "lightest design we know"
         above = review.above_optimum

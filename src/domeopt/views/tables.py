@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from domeopt.files import published
+from domeopt.files.problem_file import locate, read_problem
 from domeopt.files.published import DOMES, SHADE
-from domeopt.mechanics.problem import Problem, load
+from domeopt.mechanics.problem import Problem
 from domeopt.optimisers.rounding import printable, spell
 from domeopt.optimisers.task import Result
 from domeopt.views import statistics
@@ -27,7 +28,7 @@ def as_computed(name: str) -> str:
 def dome_of(problem: Problem) -> str | None:
     """Which of the paper's domes this is, judged by its content."""
     name, digest = problem.name, problem.definition.digest
-    return name if name in DOMES and load(name).definition.digest == digest else None
+    return name if name in DOMES and read_problem(locate(name)).digest == digest else None
 
 
 def rival_best(dome: str) -> float:
@@ -82,8 +83,9 @@ def designs(problem: Problem, studies: Studies) -> Table:
         )
         column["CV (%)"] = f"{100 * problem.violation(best.areas):.2g}"
         if dome:
-            spent = statistics.evaluations_to(best, rival_best(dome))
-            each = [statistics.evaluations_to(result, rival_best(dome)) for result in results]
+            goal = rival_best(dome)
+            spent = statistics.evaluations_to(best, goal)
+            each = [statistics.evaluations_to(result, goal) for result in results]
             column[BEAT] = number(spent, ".0f")
             column[BEAT_WEIGHT] = number(best.history[int(spent) - 1] if spent < np.inf else spent)
             column["Evaluations to beat the rivals (median run)"] = number(np.median(each), ".0f")

@@ -124,7 +124,8 @@ def _report(
 ) -> None:
     lines = [f"{problem.name}: {headline}"]
     if areas is not None:
-        facts |= summaries.design_facts(problem, areas)
+        frequencies = problem.frequencies(areas, problem.shown_modes, "full")
+        facts |= summaries.design_facts(problem, areas, frequencies)
         lines += summaries.design_lines(facts) + summaries.area_lines(problem, areas)
     lines += [f"wrote        {path}" for path in files]
     facts = {"problem": problem.name, **facts, "files": list(map(str, files))}
