@@ -104,12 +104,24 @@ def test_an_edited_optimiser_is_another_optimiser(tmp_path, monkeypatch):
         defined("SCALE = 1\ndef step(): return 2"),
         closed_over(np.zeros(3)),
         closed_over(np.ones(3)),
+        closed_over([[1], 2]),
+        closed_over([[1, 2]]),
+        closed_over([a := [1], b := [2], a]),
+        closed_over([a, b, b]),
         imported("def step(task): return 1"),
         imported("def step(task): return 22"),
         *(fingerprint(partial(legacy_search, size=size)) for size in (1, 2)),
     ]
     assert len(set(prints)) == len(prints)
     assert defined("SCALE = 1\ndef step(): return 1") == prints[0]
+
+
+def test_code_still_running_is_not_filed_under_its_edited_source(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "my_search.py").write_text("def search(task, seed): task(1)")
+    module = importlib.import_module("my_search")
+    (tmp_path / "my_search.py").write_text("def search(task, seed): task(22)")
+    assert fingerprint(module.search) != fingerprint(importlib.reload(module).search)
 
 
 def flip(content):

@@ -6,6 +6,7 @@ import sys
 import sysconfig
 import uuid
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -46,11 +47,12 @@ def _describe(item: Any, seen: dict[int, Any]) -> Iterator[str]:
         yield repr(item)
         return
     if id(item) in seen:
-        yield "again"
+        yield f"again {list(seen).index(id(item))}"
         return
     seen[id(item)] = item
-    yield type(item).__name__
-    for part in _parts(item, seen):
+    parts = _parts(item, seen)
+    yield f"{type(item).__name__} of {len(parts)}"
+    for part in parts:
         yield from _describe(part, seen)
 
 
@@ -81,10 +83,11 @@ def _parts(item: Any, seen: dict[int, Any]) -> list[Any]:
         seen.setdefault(-id(module), module)
     own = home == "__main__" or module is None or _is_own(module)
     if isinstance(item, FunctionType) and (own or item.__closure__):
-        names = sorted(_names(item.__code__) & item.__globals__.keys()) if own else []
+        mentioned = {name for code in _nested(item.__code__) for name in code.co_names}
+        names = sorted(mentioned & item.__globals__.keys()) if own else []
         cells = [cell.cell_contents for cell in item.__closure__ or ()]
         used = {name: item.__globals__[name] for name in names}
-        return [_source(item), item.__defaults__, item.__kwdefaults__, cells, used]
+        return [_source(item.__code__), item.__defaults__, item.__kwdefaults__, cells, used]
     if isinstance(item, type) and own:
         kept = {k: x for k, x in vars(item).items() if inspect.isfunction(x) or k[:2] != "__"}
         return [item.__bases__, {k: x for k, x in kept.items() if k != "_abc_impl"}]
@@ -98,17 +101,18 @@ def _parts(item: Any, seen: dict[int, Any]) -> list[Any]:
         return [uuid.uuid4().hex]
 
 
-def _names(code: CodeType) -> set[str]:
-    inner = [_names(constant) for constant in code.co_consts if isinstance(constant, CodeType)]
-    return set(code.co_names).union(*inner)
+def _nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _nested(constant)
 
 
-def _source(function: FunctionType) -> Any:
-    """Source where there is any, since byte code changes with the version of Python."""
-    try:
-        if function.__code__.co_name != "<lambda>":  # its source is a line that others may share
-            constants = [x for x in function.__code__.co_consts if isinstance(x, float)]
-            return [inspect.getsource(function.__code__).strip(), sorted(constants)]
-    except OSError:
-        pass
-    return function.__code__
+def _source(code: CodeType) -> str | CodeType:
+    """The source, which outlasts a version of Python; but only if it is what is running."""
+    with suppress(OSError, SyntaxError):
+        # The file may have been edited since it was imported. A lambda may share its line.
+        on_disk = compile("".join(inspect.findsource(code)[0]), "", "exec", dont_inherit=True)
+        if code in _nested(on_disk) and code.co_name != "<lambda>":
+            return inspect.getsource(code).strip()
+    return code
