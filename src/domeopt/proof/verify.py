@@ -152,7 +152,7 @@ def verify(certificate: dict[str, Any]) -> str:
     bound = certificate["lower_bound"]
     require(np.isfinite([bound, *bounds]).all(), "a bound is not finite")
     require(bound <= min(bounds) + MARGIN * abs(bound), "the cases do not give the lower bound")
-    claim = f"no feasible design weighs less than {min(bounds):.4f} kg"
+    claim = f"no feasible design weighs less than {np.floor(1e4 * min(bounds)) / 1e4:.4f} kg"
     if min(bounds) > upper * model.weights.sum():
         claim = "no design within the area bounds meets the limits"
     if certificate["areas"] is None:

@@ -115,4 +115,5 @@ def _gaps(problem: Problem, studies: tables.Studies, proof: Proof) -> Picture:
         plots.gaps(figure.subplots(), studies, proof.lower_bound)
         figure.legend(loc="outside lower center", ncols=3)
     caption = f"Distance from the proven bound on {problem.name}: median run and range (computed)."
+    caption += " A dot marks the first feasible design."
     return Picture("gaps", caption, figure)
