@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
 .PHONY: paper figures suite lab test test-wheel test-browser test-latex test-octave test-lowest \
-	test-pins bench pins
+	test-pins test-processors bench pins
 
 paper: .venv/installed  ## every run from scratch, then every table and figure
 	$(BIN)/domeopt paper --out . $(ARGS)
@@ -40,6 +40,9 @@ test-lowest: .venv/installed  ## the main calls, on the lowest versions that pyp
 
 test-pins: .venv/installed  ## resolve the pins for Linux, macOS and Windows
 	$(BIN)/pytest tests/test_platforms.py -m pins
+
+test-processors: .venv/installed  ## the same digits on imitations of older x86 processors
+	$(BIN)/pytest tests/test_digits.py -m processors
 
 bench: .venv/installed
 	$(INSTALL) '.[bench]'

@@ -73,6 +73,6 @@ def test_the_digest_covers_every_file_that_is_compiled():
     compiled = {
         path
         for path in MECHANICS.glob("*.py")
-        if re.search(r"(?m)^(@step|@entry|from numba)", path.read_text())
+        if re.search(r"(?m)^(@step|@entry|@cached|from numba)", path.read_text())
     }
     assert compiled | {MECHANICS / "band.py"} == set(compiling.SOURCES)

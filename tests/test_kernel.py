@@ -1,14 +1,16 @@
 """The fast paths against the plain full model."""
 
 from concurrent.futures import ThreadPoolExecutor
+from types import FunctionType
 
 import numpy as np
 import pytest
+from scipy import linalg
 from trusses import STEEL, build, designs, random_truss, tower72, with_limits
 
 import domeopt
 from domeopt.files.published import DOMES
-from domeopt.mechanics import band, fem, kernel
+from domeopt.mechanics import band, counting, fem, kernel, pivoting
 from domeopt.optimisers import methods
 from domeopt.optimisers.sensitivity import analyse, ranked
 
@@ -88,18 +90,43 @@ def test_lowest_mode_in_a_high_harmonic(sectors):
     assert just_missed.violation(high[0]) == pytest.approx(1e-6, rel=1e-3)
 
 
-def test_a_zero_pivot_is_noticed_and_handed_to_lapack():
+def test_a_zero_pivot_is_counted_again_without_lapack():
     keys = {"nodes": [[i, 0] for i in range(4)], "members": [[1, 2], [2, 3], [3, 4]]}
     keys |= {"supports": {1: "xy", 2: "y", 3: "y", 4: "y"}, "limits": [{"mode": 1, "min": 1}]}
     problem, areas = build(STEEL | keys | {"added_mass": 50}), np.array([[2.0, 3, 5]])
     K, M = problem.matrices(areas[0])
-    noticed = []
     for shift in K.diagonal() / M.diagonal():
         at_pivot = problem.replace(limits=[{"mode": 3, "max": fem.hertz(shift)}])
-        noticed.append(np.isnan(at_pivot._solver.kernel.violation(areas[0])))
+        assert np.isfinite(at_pivot._solver.kernel.violation(areas[0]))
         assert_agree(at_pivot, areas, 3)
         assert_same_however_asked(at_pivot, areas)
-    assert any(noticed)
+
+
+@pytest.mark.parametrize("sectors", [1, 5])
+def test_the_pivoting_count_against_lapack(sectors):
+    problem = build(random_truss(3, sectors))
+    harmonics, [areas] = problem.harmonics, designs(problem, 1)
+    layout, job = band.lay_out(harmonics), np.zeros(1, counting.JOB).view(np.recarray)[0]
+    layout = layout._replace(terms=layout.terms.view(np.recarray))
+    for h in range(len(harmonics.multiplicity)):
+        K, M = harmonics.block(h, areas)
+        values = linalg.eigvalsh(K, M)
+        # Between eigenvalues, and where a diagonal entry vanishes.
+        for shift in [*np.sqrt(values[:-1] * values[1:])[::7], (K[0, 0] / M[0, 0]).real]:
+            job.harmonic, job.shift = h, shift
+            uncompiled(pivoting.recount)(layout, areas, job, np.zeros((2 * harmonics.size,) * 2))
+            assert job.below == np.sum(values < shift)
+            log_det = np.log(job.det) + job.exponent * np.log(2)
+            assert log_det == pytest.approx(np.linalg.slogdet(K - shift * M)[1], abs=1e-6)
+
+
+def uncompiled(step):
+    """The same source, run by Python."""
+    names = vars(pivoting) | {"keep_loops": lambda: None}
+    for name, value in vars(pivoting).items():
+        if hasattr(value, "py_func"):
+            names[name] = FunctionType(value.py_func.__code__, names)
+    return names[step.__name__]
 
 
 def assert_same_however_asked(problem, areas):

@@ -80,14 +80,14 @@ def test_mutation_draws_as_equations_11_to_14_say():
 
 def test_penalty_follows_equation_4():
     penalty = Penalty(2, 1, 3)
-    assert penalty.apply(100, 0.5, progress=0.5) == 400
+    assert penalty.apply(100, 0.5, progress=0.5) == pytest.approx(400, rel=1e-15)
     assert penalty.apply(100, 0) == 100
-    assert penalty.tolerated(100, 400, 0.5) == 0.5
+    assert penalty.tolerated(100, 400, 0.5) == pytest.approx(0.5, rel=1e-15)
 
 
 @pytest.mark.parametrize("dome", published.DOMES)
 def test_fresh_runs_reach_the_published_mean(dome):
-    """On seeds of their own, and statistically: runs may differ between processors."""
+    """On seeds of their own."""
     problem = domeopt.load(dome)
     results = domeopt.study(problem, runs=6, seed=1000, workers=1)
     paper = published.statistics(published.DOMES[dome].designs)[published.SHADE]

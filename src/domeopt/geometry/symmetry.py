@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from domeopt.files.definition import Definition, Node
 from domeopt.files.problem_file import MAX_SECTORS
 from domeopt.files.problem_writer import problem_text
+from domeopt.geometry.exact import dot
 from domeopt.geometry.truss import Truss, rotations
 
 EXACT = 1e-12  # of the truss's extent: what the arithmetic of an export may leave
@@ -101,7 +102,7 @@ class _Along:
             return None
 
         # Each node of the sector is the mean of its copies, turned back.
-        turned_back = np.einsum("kba,kjb->kja", turns, self.points[copies])
+        turned_back = dot(turns.swapaxes(1, 2)[:, None], self.points[copies][:, :, None])
         points = turned_back.mean(axis=0)
         points[self.on_axis[copies[0]], :2] = 0
         moved = float(np.linalg.norm(turned_back - points, axis=2).max())

@@ -6,6 +6,7 @@ import numpy as np
 
 from domeopt.files.definition import Definition
 from domeopt.files.errors import InputError
+from domeopt.geometry.exact import circle, dot
 
 # Lengths below this share of the truss's extent count as zero.
 COINCIDENT = 1e-9
@@ -36,7 +37,7 @@ class Truss:
 
     @property
     def lengths(self) -> np.ndarray:
-        return np.linalg.norm(self.spans, axis=1)
+        return np.sqrt(dot(self.spans, self.spans))
 
     @property
     def frames(self) -> np.ndarray:
@@ -55,10 +56,10 @@ class Truss:
 
 
 def rotations(sectors: int, dim: int) -> np.ndarray:
-    angle = 2 * np.pi * np.arange(sectors) / sectors
+    cos, sin = circle(sectors).T
     turns = np.tile(np.eye(dim), (sectors, 1, 1))
-    turns[:, 0, 0] = turns[:, 1, 1] = np.cos(angle)
-    turns[:, 1, 0], turns[:, 0, 1] = np.sin(angle), -np.sin(angle)
+    turns[:, 0, 0] = turns[:, 1, 1] = cos
+    turns[:, 1, 0], turns[:, 0, 1] = sin, -sin
     return turns
 
 
@@ -93,7 +94,7 @@ def expand(definition: Definition) -> Truss:
 
     truss = Truss(
         sectors=sectors,
-        nodes=np.einsum("nij,nj->ni", rotations(sectors, dim)[sector], points[origin]),
+        nodes=dot(rotations(sectors, dim)[sector], points[origin, None]),
         sector=sector,
         origin=origin,
         numbers=np.array([definition.node_label(i) for i in np.flatnonzero(kept).tolist()]),

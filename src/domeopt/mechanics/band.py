@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.csgraph import breadth_first_order
 
 from domeopt.mechanics.harmonics import Harmonics
 
@@ -29,7 +29,7 @@ def lay_out(harmonics: Harmonics) -> Band | None:
     pattern = sparse.csr_array((np.ones(len(terms.row)), (terms.row, terms.col)), (size, size))
     layouts = []
     # The order in the file is often as good as reverse Cuthill-McKee's, and sometimes better.
-    for place in (np.argsort(reverse_cuthill_mckee(pattern, symmetric_mode=True)), np.arange(size)):
+    for place in (np.argsort(_reverse_cuthill_mckee(pattern)), np.arange(size)):
         last = np.arange(size)
         np.maximum.at(last, place[terms.col], place[terms.row])
         layouts.append((np.maximum.accumulate(last) - np.arange(size), place))
@@ -52,3 +52,14 @@ def lay_out(harmonics: Harmonics) -> Band | None:
         np.ascontiguousarray(harmonics.phases).view(float),
         harmonics.multiplicity,
     )
+
+
+def _reverse_cuthill_mckee(pattern: sparse.csr_array) -> np.ndarray:
+    """Breadth first, by rising degree. SciPy's own breaks ties differently on each processor."""
+    by_degree = np.argsort(np.diff(pattern.indptr), kind="stable")
+    graph = pattern[by_degree][:, by_degree].sorted_indices()
+    parts, seen = [], np.zeros(len(by_degree), bool)
+    while not seen.all():
+        parts.append(breadth_first_order(graph, seen.argmin(), return_predecessors=False))
+        seen[parts[-1]] = True
+    return by_degree[np.concatenate(parts)[::-1]]

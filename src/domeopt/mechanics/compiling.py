@@ -14,7 +14,7 @@ from numba.extending import intrinsic
 
 SOURCES = [
     Path(__file__).with_name(f"{name}.py")
-    for name in ("band", "compiling", "counting", "kernel", "lanes", "search")
+    for name in ("band", "compiling", "counting", "kernel", "lanes", "pivoting", "powers", "search")
 ]
 ZERO: Any = np.int64(0)  # for a counter that is passed on: numba would compile anew for a plain 0
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -28,15 +28,21 @@ def step(function: Callable[..., Any]) -> Callable[..., Any]:
     return numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
 
 
-def entry(function: Callable[..., Any]) -> Callable[..., Any]:
+def cached(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and cache it together with all its steps."""
     # numba watches only the function's own file, but it names the cache after the function.
     function.__qualname__ += "_" + _digest()
     try:
-        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-        outlook = "later runs will reuse it"
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # nowhere to keep a cache
-        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+        return numba.njit(nogil=True, **_OPTIONS)(function)
+
+
+def entry(function: Callable[..., Any]) -> Callable[..., Any]:
+    """As ``cached``, for a function that takes so long to compile that the wait needs a word."""
+    compiled = cached(function)
+    outlook = "later runs will reuse it"
+    if not compiled.stats.cache_path:
         outlook = "to keep it, set NUMBA_CACHE_DIR to a writable folder"
     event.register("numba:compile", _Notice(compiled, outlook))
     return compiled

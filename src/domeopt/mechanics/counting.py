@@ -21,6 +21,7 @@ from domeopt.mechanics.lanes import (
     after,
     is_negative,
     lanes_in,
+    multiply_add,
     narrow_rows,
     spread,
     wide_rows,
@@ -33,7 +34,8 @@ JOB = np.dtype(
         ("harmonic", np.int64),
         ("shift", float),
         ("below", np.int64),  # the answer: eigenvalues below the shift,
-        ("log_det", float),  # and log |det (K - s M)|, which is NaN if the count is unreliable
+        ("det", float),  # and |det (K - s M)| as det · 2^exponent; NaN if the count is unreliable
+        ("exponent", np.int64),
     ]
 )
 
@@ -91,9 +93,9 @@ def _assemble(band: Band, areas: Rows, phases: Rows, shift: Rows, A: Rows) -> No
         re, im = zero, zero
         for t in range(band.first[entry], band.first[entry + 1]):
             term = band.terms[t]
-            value = (term.k - term.m * s) * areas[term.group]
-            re = re + value * phases[2 * term.phase]
-            im = im + value * phases[2 * term.phase + 1]
+            value = multiply_add(-term.m, s, spread(term.k, A)) * areas[term.group]
+            re = multiply_add(value, phases[2 * term.phase], re)
+            im = multiply_add(value, phases[2 * term.phase + 1], im)
         A[2 * entry], A[2 * entry + 1] = re, im
 
 
@@ -107,7 +109,7 @@ def _eliminate(band: Band, A: Rows, jobs: np.ndarray, first: int, used: int) -> 
     for j in range(size):
         slack = slack + GROWTH * abs(A[2 * j * width])
     for lane in range(used):
-        jobs[first + lane].log_det = 0.0
+        jobs[first + lane].det, jobs[first + lane].exponent = 1.0, 0
 
     for j in range(size):
         top, depth = 2 * j * width, band.depth[j]
@@ -118,17 +120,19 @@ def _eliminate(band: Band, A: Rows, jobs: np.ndarray, first: int, used: int) -> 
             for d in range(c, depth + 1):
                 a, b = A[top + 2 * d], A[top + 2 * d + 1]
                 target = top + 2 * (c * width + d - c)
-                A[target] = A[target] - a * x - b * y
-                A[target + 1] = A[target + 1] - b * x + a * y
+                A[target] = multiply_add(-b, y, multiply_add(-a, x, A[target]))
+                A[target + 1] = multiply_add(a, y, multiply_add(-b, x, A[target + 1]))
         negative, slack = negative + is_negative(pivot), slack - abs(pivot)
         product = product * abs(pivot)
         if j % 24 == 23 or j == size - 1:  # before the product can overflow
             for lane in range(used):
-                jobs[first + lane].log_det += math.log(product[lane])
+                job = jobs[first + lane]
+                job.det, more = math.frexp(job.det * product[lane])
+                job.exponent += more
             product = spread(1.0, A)
 
     for lane in range(used):
         job = jobs[first + lane]
         job.below = int(negative[lane])
         if not slack[lane] >= 0:
-            job.log_det = math.nan
+            job.det = math.nan

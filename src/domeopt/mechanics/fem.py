@@ -41,4 +41,5 @@ def hertz(eigenvalues: np.ndarray) -> np.ndarray:
 
 
 def eigenvalue(frequency: float) -> float:
-    return (2 * np.pi * frequency) ** 2
+    omega = 2 * np.pi * frequency
+    return omega * omega

@@ -17,6 +17,7 @@ from domeopt.mechanics import fem
 from domeopt.mechanics.band import Band
 from domeopt.mechanics.compiling import ZERO, entry, step
 from domeopt.mechanics.counting import JOB, count, space_needed
+from domeopt.mechanics.pivoting import MAX_SIZE, recount
 from domeopt.mechanics.search import ABOVE, BELOW, BLOCK, BOTH, SEARCH, advance, is_open, prepare
 
 GOAL = np.dtype([("mode", np.int64), ("start", float), ("side", np.int64)])
@@ -25,7 +26,7 @@ _NO_CAP = np.full(1, np.inf)
 
 
 class Kernel:
-    """Takes designs that are checked. NaN marks one whose factorisation was unreliable."""
+    """Takes designs that are checked. NaN marks one that it could not count reliably."""
 
     def __init__(self, band: Band, limits: Sequence[Limit]) -> None:
         self._band = tuple(band)  # numba is slow to recognise a named tuple
@@ -84,19 +85,23 @@ def _solve(
 ) -> None:
     """Each row of ``out`` gets a design's violation, and then what it found for each goal."""
     band, n = Band(*fields), len(designs)
+    size = len(band.depth)
     searches = np.empty((n, len(goals)), SEARCH)
     blocks = np.empty((n, len(goals), len(band.multiplicity)), BLOCK)
     jobs = np.empty(blocks.size, JOB)
     space = np.empty(space_needed(band, designs.shape[1]))
 
     for i in range(n):
-        _begin(searches[i], blocks[i], goals, cap[i], len(band.depth))
+        _begin(searches[i], blocks[i], goals, cap[i], size)
     running = True
     while running:
         asked, running = ZERO, False
         for i in range(n):
             asked = _ask(i, searches[i], blocks[i], jobs, asked)
         count(band, designs, jobs, asked, space)
+        for j in range(asked):
+            if math.isnan(jobs[j].det) and size <= MAX_SIZE:
+                recount(band, designs[jobs[j].design], jobs[j], np.zeros((2 * size, 2 * size)))
         for i in range(n):
             running |= _tell(searches[i], blocks[i], jobs, band.multiplicity)
     for i in range(n):

@@ -3,7 +3,8 @@
 numba's own loop vectoriser checks for overlapping arrays at every short loop, which costs more
 than the arithmetic. With these types the kernel reads as scalar code, on any processor.
 
-    Lanes  WIDE or NARROW floats: x + y, x - y, x * y, x / y, abs(x), is_negative(x), x[lane]
+    Lanes  WIDE or NARROW floats: x + y, x - y, x * y, x / y, -x, abs(x), x[lane],
+           is_negative(x), multiply_add(x, y, z)
     Rows   work space, one Lanes to a row: rows[i], rows[i] = x, rows[i, lane] = number
 """
 
@@ -12,6 +13,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDE, NARROW = 16, 4
@@ -91,6 +93,20 @@ def is_negative(_: Any, value: Any) -> Any:
     return value(value), emit
 
 
+@intrinsic
+def multiply_add(_: Any, x: Any, y: Any, z: Any) -> Any:
+    """x y + z, rounded once on a processor that can. Nothing else is fused: the compiler's own
+    choice of what to fuse would depend on the processor."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(z.vector, [z.vector] * 3)
+        name = f"llvm.fmuladd.v{z.vector.count}f64"
+        function = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(function, [_spread(builder, value, z.vector) for value in args])
+
+    return z(x, y, z), emit
+
+
 def _spread(builder: Any, value: Any, vector: Any) -> Any:
     if value.type == vector:
         return value
@@ -116,8 +132,7 @@ def _define(function: Any, operands: tuple[Any, ...], result: Any, emit: Any) ->
 
 def _define_arithmetic(function: Any, instruction: str) -> None:
     def emit(builder: Any, a: Any, b: Any) -> Any:
-        # Fused multiply-add only: full fastmath would drop the NaN that flags a zero pivot.
-        return getattr(builder, instruction)(_spread(builder, a, b.type), b, flags=["contract"])
+        return getattr(builder, instruction)(_spread(builder, a, b.type), b)
 
     for left in (Lanes, types.Float):
         _define(function, (left, Lanes), lambda _, right: right, emit)
@@ -146,6 +161,7 @@ _define_arithmetic(operator.add, "fadd")
 _define_arithmetic(operator.sub, "fsub")
 _define_arithmetic(operator.mul, "fmul")
 _define_arithmetic(operator.truediv, "fdiv")
+_define(operator.neg, (Lanes,), lambda value: value, ir.IRBuilder.fneg)
 _define(abs, (Lanes,), lambda value: value, _absolute)
 _define(
     operator.getitem, (Lanes, types.Integer), lambda *_: types.float64, ir.IRBuilder.extract_element

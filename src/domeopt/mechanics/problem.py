@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from domeopt.files.definition import Definition
 from domeopt.files.errors import InputError, unknown, whole
 from domeopt.files.problem_file import locate, read_problem, redefine
+from domeopt.geometry.exact import dot
 from domeopt.geometry.stability import require_sound
 from domeopt.geometry.symmetry import Symmetry, symmetries
 from domeopt.geometry.truss import expand
@@ -56,7 +57,7 @@ class Problem:
         self.freedoms = int(self.truss.free.sum())
         weights = fem.unit_weights(self.truss)
         self.unit_weights = weights[: self.dimension]  # kg per cm² of each variable
-        self.fixed_weight = float(weights[self.dimension :] @ self.truss.fixed_areas)
+        self.fixed_weight = float(dot(weights[self.dimension :], self.truss.fixed_areas))
 
     def __repr__(self) -> str:
         limits = ", ".join(map(str, self.limits))

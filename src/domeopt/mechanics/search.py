@@ -32,15 +32,16 @@ SEARCH = np.dtype(
     ],
     align=True,
 )
-# What a search knows of each block: its eigenvalues below four shifts, and log |det| at two.
+# What a search knows of each block: its eigenvalues below four shifts, and |det| at two.
 BLOCK = np.dtype(
     [
         ("below", np.int64),
         ("below_before", np.int64),
         ("below_lo", np.int64),
         ("below_hi", np.int64),
-        ("log_det", float),
-        ("log_det_before", float),
+        ("det", float),  # see counting.JOB
+        ("exponent", np.int64),
+        ("ratio", float),  # |det| at the shift before, over |det| now
         ("root", float),  # the guess at its eigenvalue in the bracket
         ("job", np.int64),  # which job answers for it in this round
     ]
@@ -56,7 +57,7 @@ def prepare(search: Any, blocks: np.ndarray, goal: Any, enough: float, size: int
     search.lo, search.hi = 0.0, math.inf
     for h in range(len(blocks)):
         block = blocks[h]
-        block.below, block.log_det = 0, 0.0
+        block.below, block.det, block.exponent = 0, 1.0, 0
         block.below_lo, block.below_hi = 0, size
 
 
@@ -98,11 +99,12 @@ def _read_counts(blocks: np.ndarray, jobs: np.ndarray) -> bool:
         block = blocks[h]
         if is_open(block):
             job = jobs[block.job]
-            block.below_before, block.log_det_before = block.below, block.log_det
+            block.below_before = block.below
             # Rounding must not make a count leave its bracket.
             block.below = _clamp(job.below, block.below_lo, block.below_hi)
-            block.log_det = job.log_det
-            reliable &= not math.isnan(job.log_det)
+            block.ratio = math.ldexp(block.det / job.det, block.exponent - job.exponent)
+            block.det, block.exponent = job.det, job.exponent
+            reliable &= not math.isnan(job.det)
         else:
             block.below = block.below_lo
     return reliable
@@ -141,8 +143,7 @@ def _guess_roots(search: Any, blocks: np.ndarray) -> None:
         block.root = math.inf
         if is_open(block):
             sign = 1 - 2 * ((block.below + block.below_before) & 1)
-            ratio = sign * math.exp(block.log_det_before - block.log_det)
-            root = search.shift - (search.shift - search.shift_before) / (1 - ratio)
+            root = search.shift - (search.shift - search.shift_before) / (1 - sign * block.ratio)
             alone = block.below_hi == block.below_lo + 1
             trusted = alone and search.lo <= root <= search.hi
             block.root = root if trusted else (search.lo + search.hi) / 2

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from domeopt.files.definition import Definition
+from domeopt.geometry.exact import circle, dot
 from domeopt.geometry.truss import Truss
 from domeopt.mechanics.fem import CM2, MASS_SHARES
 
@@ -51,12 +52,12 @@ def bar_terms(
     b, p, q = np.nonzero(moves[:, :, None] & moves[:, None, :])
 
     along = truss.spans[bars] / length[:, None]
-    stretch = np.einsum("bsi,bi->bs", slots.direction, along) * (2 * slots.end - 1)
+    stretch = dot(slots.direction, along[:, None]) * (2 * slots.end - 1)
     stiffness = area * truss.youngs_modulus[bars] * copies / length
     k = stiffness[b] * stretch[b, p] * stretch[b, q]
 
     share = np.where(slots.end[p] == slots.end[q], *MASS_SHARES[definition.mass_matrix])
-    overlap = slots.direction @ np.swapaxes(slots.direction, 1, 2)
+    overlap = dot(slots.direction[:, :, None], slots.direction[:, None])
     mass = area * truss.density[bars] * copies * length
     m = mass[b] * share * overlap[b, p, q]
 
@@ -91,10 +92,12 @@ def _phases(
 ) -> tuple[np.ndarray, np.ndarray]:
     """conj(left wave) · right wave in each harmonic: each term's row, and the table of rows."""
     turns = np.outer(np.arange(n), np.arange(n // 2 + 1)) % n
-    waves = np.vstack([np.exp(2j * np.pi * turns / n), axis_waves])
+    waves = np.vstack([circle(n).view(complex)[turns, 0], axis_waves])
     pairs, row = np.unique(left * (n + AXIS_WAVES) + right, return_inverse=True)
     left, right = np.divmod(pairs, n + AXIS_WAVES)
-    phases = waves[left].conj() * waves[right]
+    a, b = waves[left], waves[right]
+    # Spelt out, since NumPy's complex product is fused on some processors.
+    phases = (a.real * b.real + a.imag * b.imag) + 1j * (a.real * b.imag - a.imag * b.real)
     phases[(left == right) & (left < n)] = 1  # exactly, so that like terms merge
     return row, phases
 

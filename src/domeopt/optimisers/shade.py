@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from domeopt.files.errors import InputError, whole
+from domeopt.optimisers.draws import Draws, cauchy, normal
 
 TERMINAL = -1.0  # ⊥ of Eq. 11
 
@@ -80,6 +81,7 @@ class Shade:
             raise InputError("bounds must be finite pairs (lower, upper), of shape (D, 2)")
         self.lower, self.upper = box.T
         self.rng = np.random.default_rng(whole("seed", seed, 0))
+        self._normal, self._cauchy = Draws(self.rng, normal), Draws(self.rng, cauchy)
         shape = (whole("population", population, 4, 100_000), len(box))
         self.x = self.lower + self.rng.random(shape) * (self.upper - self.lower)  # Eq. 10
         self.archive = self.x[:0]
@@ -103,11 +105,11 @@ class Shade:
         r, r1, r2, j_rand, rank = uniform[:5].astype(int)
 
         M_CR, M_F = self.M_CR[r], self.M_F[r]
-        CR = np.minimum(np.maximum(M_CR + 0.1 * rng.standard_normal(N), 0), 1)
+        CR = np.minimum(np.maximum(M_CR + 0.1 * self._normal(N), 0), 1)
         self.CR = np.where(M_CR == TERMINAL, 0, CR)  # Eq. 11
-        F = M_F + 0.1 * rng.standard_cauchy(N)  # Eq. 12
+        F = M_F + 0.1 * self._cauchy(N)  # Eq. 12
         while (again := (F <= 0).nonzero()[0]).size:
-            F[again] = M_F[again] + 0.1 * rng.standard_cauchy(again.size)
+            F[again] = M_F[again] + 0.1 * self._cauchy(again.size)
         self.F = np.minimum(F, 1)
 
         pbest = fitness.argsort(kind="stable")[rank]
@@ -168,9 +170,15 @@ class Shade:
     def _remember(self, S_CR: np.ndarray, S_F: np.ndarray, gain: np.ndarray) -> None:
         """Algorithm 1."""
         w = np.isinf(gain) if gain.max() == np.inf else gain / gain.sum()  # Eq. 19
-        if self.M_CR[self.k] == TERMINAL or w @ S_CR == 0:
+        if self.M_CR[self.k] == TERMINAL or not (w * S_CR).any():
             self.M_CR[self.k] = TERMINAL
         else:
-            self.M_CR[self.k] = (w @ S_CR**2) / (w @ S_CR)  # Eq. 18
-        self.M_F[self.k] = (w @ S_F**2) / (w @ S_F)
+            self.M_CR[self.k] = _lehmer_mean(w, S_CR)
+        self.M_F[self.k] = _lehmer_mean(w, S_F)
         self.k = (self.k + 1) % len(self.M_F)
+
+
+def _lehmer_mean(w: np.ndarray, S: np.ndarray) -> float:
+    """Eq. 18. Not by ``w @ S``, as BLAS adds in another order on another processor."""
+    weighted = w * S
+    return np.add.reduce(weighted * S) / np.add.reduce(weighted)
