@@ -1,6 +1,7 @@
 """`optimize`: one run of SHADE, of the gradient method, or of an optimiser of your own."""
 
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, partial
@@ -14,7 +15,8 @@ from domeopt.files.errors import InputError, unknown, whole
 from domeopt.mechanics.problem import Problem
 from domeopt.optimisers.blame import blaming
 from domeopt.optimisers.gradient import gradient
-from domeopt.optimisers.penalty import Penalty, default_penalty
+from domeopt.optimisers.octave import MatlabOptimiser
+from domeopt.optimisers.penalty import Penalty, default_penalty, fixed_penalty
 from domeopt.optimisers.record import BudgetSpent, Record, Result
 from domeopt.optimisers.referee import Referee
 from domeopt.optimisers.shade import Shade, shade
@@ -23,6 +25,10 @@ from domeopt.optimisers.task import Task
 Method = str | Callable[[Task, int], object]
 BUDGET, MAX_BUDGET = 20_000, 100_000_000
 MATCHED = "matched-shade"
+SQUARE = (
+    "passed only square populations, D by D, and each row was read as a design. If your designs "
+    "are the columns, pass x.T. If they are the rows, one population of another size settles it"
+)
 _SWITCHES = ("clip", "rising_penalty")
 _OWN: dict[str, Any] = {"penalty": None, "clip": False, "rising_penalty": False}
 _DEFAULTS: dict[str, dict[str, Any]] = {
@@ -60,7 +66,14 @@ def optimize(
     """
     settings = complete(problem, method, budget, settings, seed)
     with progress_bar(budget) as bar:
-        return run(problem, method, seed, budget, settings, bar.update)
+        result = run(problem, method, seed, budget, settings, bar.update)
+    warn_if_square(method, [result])
+    return result
+
+
+def warn_if_square(method: Method, results: list[Result]) -> None:
+    if any(result.only_square for result in results):
+        warnings.warn(f"optimiser {name_of(method)!r} {SQUARE}", stacklevel=3)
 
 
 def progress_bar(total: int | None) -> tqdm:
@@ -86,6 +99,7 @@ def run(
                 return record.result()
         elif method == MATCHED:
             _run_on_task(problem, record, partial(_matched, settings), int(seed), settings)
+            record.sizes.clear()  # ours are rows
         elif method == "shade":
             search = Shade(problem.box, settings["population"], settings["memory"], seed)
             _run_shade(problem, record, search, Penalty(*settings["penalty"]))
@@ -124,8 +138,10 @@ def complete(
     whole("seed", seed, 0, 2**32 - 1)
     if "penalty" in settings:
         given = settings["penalty"]
+        is_rising = method == "shade" or "rising_penalty" in settings
+        default = default_penalty if is_rising else fixed_penalty
         with one_thread():
-            settings["penalty"] = _penalty(default_penalty(problem) if given is None else given)
+            settings["penalty"] = _penalty(default(problem) if given is None else given)
     return settings
 
 
@@ -148,6 +164,8 @@ def _run_on_task(
     switches = {name: name in settings for name in _SWITCHES}
     task = Task(problem, record.budget, penalty.apply, record=record, referee=referee, **switches)
     referee.run(partial(function, task, seed), seed, lambda: record.evaluations)
+    if isinstance(function, MatlabOptimiser):
+        record.sizes.clear()  # its driver has already turned them into rows
 
 
 def _matched(settings: dict[str, Any], task: Task, seed: int) -> None:
@@ -171,6 +189,8 @@ def _run_shade(problem: Problem, record: Record, search: Shade, penalty: Penalty
         record.add(trials, w, v)
         winners = search.select(penalty.apply(w, v, progress), parent)
         weight[winners], violation[winners] = w[winners], v[winners]
+    # Its scores are renewed in each generation, so those that count are the last.
+    record.add_scores(penalty.apply(weight, violation), weight, violation)
 
 
 def _violations(

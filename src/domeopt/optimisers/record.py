@@ -15,12 +15,23 @@ class BudgetSpent(BaseException):
     """Ends a run. Not an ``Exception``, so that an optimiser's own handlers let it through."""
 
 
+class Lowest(NamedTuple):
+    """The design with the lowest penalised weight, which is what an optimiser is drawn to."""
+
+    score: float
+    weight: float
+    violation: float
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The lightest strictly feasible design of a run; if there was none, the least infeasible.
 
     ``history[i]`` is the lightest feasible weight after i + 1 evaluations, inf before the first.
     ``calls`` names the methods of its :class:`Task` that an optimiser of your own used.
+    ``lowest`` has the ``score``, ``weight`` and ``violation`` of the design that scored lowest; it
+    is None for the gradient method, and for a run that was stored without it.
+    ``only_square`` is true if all its populations were D by D, so that rows look like columns.
 
     >>> import domeopt
     >>> result = domeopt.optimize(domeopt.load("ten-bar"), budget=1000)
@@ -34,6 +45,8 @@ class Result:
     evaluations: int
     history: np.ndarray
     calls: tuple[str, ...] = ()
+    lowest: Lowest | None = None
+    only_square: bool = False
 
     def __repr__(self) -> str:
         state = "feasible" if self.feasible else "NO feasible design found"
@@ -69,6 +82,8 @@ class Record:
         self.best = Best(np.inf, np.inf, np.empty(0))
         self.improvements: list[tuple[int, float]] = []
         self.calls: set[str] = set()
+        self.lowest: Lowest | None = None
+        self.sizes: set[int] = set()  # of the populations that came through a Task
 
     @property
     def remaining(self) -> int:
@@ -92,13 +107,33 @@ class Record:
             self._consider(self.evaluations, areas, weight, violation)
         self._count(1)
 
+    def add_scores(self, score: np.ndarray, weight: np.ndarray, violation: np.ndarray) -> None:
+        """Keep the lowest of the scores (n,). It counts no evaluation."""
+        if len(score):
+            i = score.argmin()
+            self.add_score(score[i], weight[i], violation[i])
+
+    def add_score(self, score: float, weight: float, violation: float) -> None:
+        if self.lowest is None or score < self.lowest.score:
+            self.lowest = Lowest(float(score), float(weight), float(violation))
+
     def result(self) -> Result:
         violation, weight, areas = self.best
         if not areas.size:
             raise InputError(f"{self.name}: the optimiser evaluated no design")
         history = unfold(self.improvements, self.evaluations)
         calls = tuple(sorted(self.calls))
-        return Result(areas, weight, violation == 0, self.evaluations, history, calls)
+        only_square = areas.size > 1 and self.sizes == {areas.size}
+        return Result(
+            areas,
+            weight,
+            violation == 0,
+            self.evaluations,
+            history,
+            calls,
+            self.lowest,
+            only_square,
+        )
 
     def _consider(self, index: int, areas: ArrayLike, weight: float, violation: float) -> None:
         if (violation, weight) < self.best[:2]:

@@ -22,6 +22,7 @@ class Task:
 
     ``bounds`` is (D, 2) in cm², ``budget`` the evaluations allowed, ``evaluations`` those used.
     The methods take (D,) or (n, D), from any thread. A call past the budget ends the run.
+    The first ``shape_dimension`` variables are coordinates in metres, and not areas.
 
     >>> import domeopt
     >>> def random_search(task, seed):
@@ -44,8 +45,11 @@ class Task:
         referee: Referee | None = None,
     ) -> None:
         self.dimension, self.bounds = problem.dimension, problem.box.copy()
+        self.shape_dimension: int = getattr(problem, "shape_dimension", 0)
         self._problem, self._penalty = problem, penalty or _no_penalty
         self._clip, self._rising = clip, rising_penalty
+        # Whoever takes weights and violations apart can renew a score, so the last ε2 judges them.
+        self._at_the_end = (1.0,) if rising_penalty else ()
         self._record, self._referee = record or Record(problem, budget), referee or Referee()
         self._process = os.getpid()
 
@@ -64,11 +68,12 @@ class Task:
         return self._record.evaluations
 
     def __call__(self, areas: ArrayLike) -> Any:
-        """The penalised weight of Eq. 7: with ε2 at its final value, or rising if so asked."""
+        """The penalised weight of Eq. 7: with a fixed ε2, or a rising one if so asked."""
+        if self._penalty is _no_penalty:
+            _no_penalty()
         if self._rising:
-            progress = self._record.evaluations / self._record.budget
-            return self._penalty(*self._evaluate(areas), progress)
-        return self._penalty(*self._evaluate(areas))
+            return self._evaluate(areas, self._record.evaluations / self._record.budget)[2]
+        return self._evaluate(areas)[2]
 
     def __deepcopy__(self, _: Any) -> "Task":
         return self  # some libraries copy their objective, and the count must stay one
@@ -82,7 +87,7 @@ class Task:
     def evaluate(self, areas: ArrayLike) -> tuple[Any, Any]:
         """Weight and violation, for your own handling of the constraints."""
         self._record.calls.add("evaluate")
-        return self._evaluate(areas)
+        return self._evaluate(areas, *self._at_the_end)[:2]
 
     def analyse(self, areas: ArrayLike) -> tuple[Any, np.ndarray]:
         """Weight, and the frequencies up to the highest limited mode."""
@@ -90,7 +95,7 @@ class Task:
         with self._referee.lock:
             designs, shape = self._admit(areas)
             weight, violation, frequencies = self._problem.analyse(designs)
-            self._count(designs, weight, violation, shape)
+            self._count(designs, weight, violation, shape, *self._at_the_end)
         return (weight, frequencies) if shape else (float(weight[0]), frequencies[0])
 
     def penalise(self, weight: Any, violation: Any, progress: float | None = None) -> Any:
@@ -104,18 +109,21 @@ class Task:
         now = self.evaluations / self.budget
         return self._penalty(weight, violation, now if progress is None else progress)
 
-    def _evaluate(self, areas: ArrayLike) -> tuple[Any, Any]:
+    def _evaluate(self, areas: ArrayLike, *progress: float) -> tuple[Any, Any, Any]:
+        """Weight, violation and score. ``progress`` is for a rising penalty alone."""
         problem, record, referee = self._problem, self._record, self._referee
         with referee.lock:
             # Most optimisers ask for one design at a time, so that way makes no call to NumPy.
             is_open = record.evaluations < record.budget and not referee.over
             if is_open and os.getpid() == self._process and (one := problem.assess_one(areas)):
                 record.add_one(areas, *one)
-                return one
+                return *one, self._score_one(*one, *progress)
             designs, shape = self._admit(areas)
             weight, violation = self._problem.assess(designs)
-            self._count(designs, weight, violation, shape)
-        return (weight, violation) if shape else (float(weight[0]), float(violation[0]))
+            score = self._count(designs, weight, violation, shape, *progress)
+        if shape:
+            return weight, violation, score
+        return float(weight[0]), float(violation[0]), score
 
     def _admit(self, areas: ArrayLike) -> tuple[np.ndarray, tuple[int, ...]]:
         """The designs (n, D) that the budget allows, and the shape of the answer."""
@@ -127,6 +135,7 @@ class Task:
             inside = self._within_bounds(areas)
         except InputError as error:
             self._referee.fault(error, self.evaluations)
+        self._record.sizes.update(inside.shape[:-1])
         return np.atleast_2d(inside)[: self._record.remaining], inside.shape[:-1]
 
     def _within_bounds(self, areas: ArrayLike) -> np.ndarray:
@@ -136,8 +145,15 @@ class Task:
             asked = np.asarray(areas)
         except (TypeError, ValueError):
             return problem.checked(areas)  # which words the complaint
+        if asked.ndim == 2 and len(asked) == self.dimension != asked.shape[1]:
+            raise InputError(
+                f"{problem.name}: areas must have shape ({len(asked)},) or (n, {len(asked)}), "
+                f"not {asked.shape}; if your designs are the columns of x, pass x.T"
+            )
         if asked.dtype.kind not in "fiu" or asked.shape[-1:] != (self.dimension,):
             asked = problem.checked(areas)
+        if ((low <= asked) & (asked <= high)).all():  # the usual case, which needs no repair
+            return problem.checked(asked)
         inside = problem.checked(asked.clip(low, high))
         beyond = np.abs(inside - asked) / high
         if not self._clip and beyond.max(initial=0) > 1e-12:  # exp(log(x)) may miss by an ulp
@@ -151,11 +167,35 @@ class Task:
         return inside
 
     def _count(
-        self, designs: np.ndarray, weight: np.ndarray, violation: np.ndarray, shape: tuple[int, ...]
-    ) -> None:
+        self,
+        designs: np.ndarray,
+        weight: np.ndarray,
+        violation: np.ndarray,
+        shape: tuple[int, ...],
+        *progress: float,
+    ) -> Any:
+        """Record the designs, and return their scores."""
         self._record.add(designs, weight, violation)
-        if shape and len(designs) < shape[0]:
+        if not shape:
+            return self._score_one(float(weight[0]), float(violation[0]), *progress)
+        score = self._score(weight, violation, *progress)
+        if len(designs) < shape[0]:
             self._referee.stop()
+        return score
+
+    def _score(self, weight: np.ndarray, violation: np.ndarray, *progress: float) -> Any:
+        if self._penalty is _no_penalty:
+            return None
+        score = self._penalty(weight, violation, *progress)
+        self._record.add_scores(score, weight, violation)
+        return score
+
+    def _score_one(self, weight: float, violation: float, *progress: float) -> Any:
+        if self._penalty is _no_penalty:
+            return None
+        score = self._penalty(weight, violation, *progress)
+        self._record.add_score(score, weight, violation)
+        return score
 
 
 def _no_penalty(*_: Any) -> Any:

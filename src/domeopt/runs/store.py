@@ -17,7 +17,7 @@ from domeopt.files.documents import Format
 from domeopt.files.errors import InputError, whole
 from domeopt.mechanics.problem import Problem
 from domeopt.optimisers.methods import Method, complete, name_of
-from domeopt.optimisers.record import Result, unfold
+from domeopt.optimisers.record import Lowest, Result, unfold
 from domeopt.runs.fingerprint import Survey, survey
 
 FORMAT = Format("run", 1, "delete it to compute it again")
@@ -97,6 +97,10 @@ def save(
     }
     if result.calls:
         document["calls"] = result.calls
+    if result.lowest:
+        document["lowest"] = result.lowest
+    if result.only_square:
+        document["only_square"] = True
     if unforeseen:
         document["unforeseen_imports"] = unforeseen
     FORMAT.write(folder / run.path, document)
@@ -112,6 +116,8 @@ def read(path: Path) -> tuple[dict[str, Any], Result]:
             document["evaluations"],
             unfold(steps, document["evaluations"]),
             tuple(document.get("calls", ())),
+            Lowest(*document["lowest"]) if "lowest" in document else None,
+            bool(document.get("only_square")),
         )
 
 

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,14 +20,15 @@ from domeopt.views import plots, ranking, statistics, style, tables
 from domeopt.views.exhibit import Exhibit, Picture, Table, number
 from domeopt.views.folder import Folder
 from domeopt.views.protocol import Protocol
-from domeopt.views.verdicts import PAPERS, SHADE, judge
+from domeopt.views.verdicts import PAPERS, SHADE, cautions, judge
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """``results`` by optimiser; ``summary`` in numbers; ``exhibits`` display in a notebook.
 
-    ``notes`` says what each side was given, and why a test was not made.
+    ``notes`` says what each side was given, why a test was not made, and who left budget
+    unspent or scored lowest at an infeasible design.
     """
 
     results: tables.Studies
@@ -59,11 +60,13 @@ def compare(
     cluster: Any = None,
     clip: bool = False,
     rising_penalty: bool = False,
+    penalty: Sequence[float] | None = None,
 ) -> Comparison:
     """Study each optimiser, a ``function(task, seed)`` or a dict of them by name, against SHADE.
 
     "SHADE" gets exactly the objective that they get. "Paper's SHADE", with its rising penalty,
     stands beside it. Runs go to ``out``/data/runs, and tables and plots to ``out``/figures.
+    ``penalty=(ε1, first ε2, last ε2)`` replaces the default one for all, both SHADEs included.
     See :func:`optimize` for ``clip`` and ``rising_penalty``, and :func:`study` for the rest.
 
     >>> import domeopt
@@ -82,19 +85,26 @@ def compare(
     methods: dict[str, Method] = {SHADE: MATCHED, PAPERS: "shade", **optimisers}
     planned = []
     for name, method in methods.items():
-        settings = {"rising_penalty": rising_penalty} if method == MATCHED else {}
+        settings: dict[str, Any] = {} if method == "gradient" else {"penalty": penalty}
+        if callable(method) or method == MATCHED:
+            settings["rising_penalty"] = rising_penalty
         if callable(method):
-            settings = {"rising_penalty": rising_penalty, "clip": clip}
+            settings["clip"] = clip
         planned += plan(problem, method, runs, budget, seed, settings, name)
     folder = Folder(out)
     results = folder.results(planned, workers, cluster)
     studies = {name: results[i * runs : (i + 1) * runs] for i, name in enumerate(methods)}
     proof = folder.proof(problem) if is_modest(problem) else None
 
-    tests, notes = judge(optimisers, studies, clip, rising_penalty)
+    chosen = None if penalty is None else planned[0].settings["penalty"]
+    tests, notes = judge(optimisers, studies, clip, rising_penalty, chosen)
+    hidden = cautions(studies, budget, proof)
+    notes += [sentence for sentences in hidden.values() for sentence in sentences]
     summary, cells = _summary(studies, proof, tests)
     caption = f"Optimisers on {problem.name} under one protocol (computed)."
-    shown = Table("summary", caption, cells, " ".join(notes), summary)
+    shown = Table("summary", caption, cells, " ".join(notes), summary.copy())
+    if hidden:  # so that a script which reads the summary alone is told too
+        summary.loc["Cautions"] = [" ".join(hidden.get(name, [])) for name in summary]
     exhibits: dict[str, Exhibit] = {
         "summary": shown,
         "designs": tables.designs(problem, studies),

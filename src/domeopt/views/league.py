@@ -2,21 +2,29 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from domeopt.files import disk
 from domeopt.files.errors import InputError, unknown, whole
-from domeopt.mechanics.problem import Problem, load
-from domeopt.optimisers.methods import Method, name_of
-from domeopt.optimisers.record import Result
-from domeopt.runs.repeat import REPEATS, obtain, repeats
-from domeopt.runs.store import Run, plan
-from domeopt.views.league_file import TARGETS, Entry, League, Outcome, Terms
-from domeopt.views.protocol import Protocol
+from domeopt.optimisers.methods import Method
+from domeopt.optimisers.record import Lowest
+from domeopt.runs.repeat import obtain
+from domeopt.views import league_notes, league_yours
+from domeopt.views.league_file import TARGETS, Entry, League, Terms
+
+TABLES = ("runs", "trials", "reruns")
+
+
+class Standings(NamedTuple):
+    tables: dict[str, pd.DataFrame]
+    cautions: list[str]  # on the user's optimisers
+    notes: list[str]  # on their tuning, and on the stored entrants
 
 
 def league(
@@ -30,6 +38,8 @@ def league(
     cluster: Any = None,
     clip: bool = False,
     rising_penalty: bool = False,
+    tune: bool = False,
+    table: str = "runs",
 ) -> pd.DataFrame:
     """Every run of the league, one to a row, and those of a ``function(task, seed)`` or a dict.
 
@@ -37,6 +47,10 @@ def league(
     ``runs`` (the first so many seeds) narrow the league for everyone. Your runs are kept in
     ``out``/data/runs. ``stored`` is an output folder of ``domeopt suite``, to read in place of the
     shipped results. See :func:`compare` for the rest.
+
+    ``tune=True`` gives yours the stored entrants' tuning; it needs a ``population`` keyword, or
+    to come from :func:`matlab`. ``table="trials"`` returns the runs of the tuning instead, and
+    ``table="reruns"`` those of Rao-1 and Rao-2 on their published terms.
 
     >>> runs = league(problems="dome600")
     >>> medians = runs.groupby("entrant")["gap"].median()
@@ -49,27 +63,82 @@ def league(
     evaluations, feasible      how many it used, and whether it found a feasible design
     weight, optimum, gap       kg, kg, and per cent above the optimum; inf if it found none
     to_10% ... to_0.001%       the evaluations it needed to come that close; inf if it never did
+    proved                     whether ``optimum`` is proved, or only the best weight known
+    tuned                      the population that the tuning chose, or tried; NaN if it had none
+    lowest_score, lowest_weight, lowest_violation  of the design that scored lowest; NaN if unknown
+    note                       in words, on this entrant and problem: unspent budget, an infeasible
+                               lowest score, and for yours its tuning. Yours also get a warning
     """
+    if table not in TABLES:
+        raise InputError(unknown("table", table, TABLES))
+    switches = {"clip": clip, "rising_penalty": rising_penalty, "tune": tune}
+    found = standings(optimisers, problems, runs, out, stored, workers, cluster, **switches)
+    for caution in found.cautions:
+        warnings.warn(caution, stacklevel=2)
+    return found.tables[table]
+
+
+def standings(
+    optimisers: Method | Mapping[str, Method] | None,
+    problems: str | Iterable[str] | None,
+    runs: int | None,
+    out: str | Path | None,
+    stored: str | Path | None,
+    workers: int | None,
+    cluster: Any,
+    **switches: bool,
+) -> Standings:
+    """All three tables of :func:`league`, and the sentences to print below them."""
     kept = League.read(disk.DATA if stored is None else Path(stored, "data"))
+    kept = _narrowed(kept, problems, runs)
+    budget = kept.protocol.budget
+    budgets = {
+        "runs": budget,
+        "trials": kept.tuning.protocol.budget if kept.tuning else budget,
+        "reruns": kept.rerun_protocol.budget if kept.rerun_protocol else budget,
+    }
+    rows: dict[str, list[dict[str, Any]]] = {table: [] for table in TABLES}
+
+    def add(table: str, entry: Entry, yours: bool, said: Sequence[str] | None = None) -> None:
+        terms = kept.problems[entry.problem]
+        said = league_notes.cautions(entry, terms, budgets[table]) if said is None else said
+        rows[table] += _rows(entry, terms, budgets[table], yours, said)
+
+    for table, entries in zip(TABLES, (kept.entries, kept.trials, kept.reruns), strict=True):
+        for entry in entries:
+            add(table, entry, yours=False)
+
+    folder = None if out is None else Path(out, "data", "runs")
+    results = partial(obtain, folder=folder, workers=workers, cluster=cluster)
+    cautions, tunings = [], []
+    for name, method in league_yours.named(optimisers, kept, switches["tune"]).items():
+        yours = league_yours.enter(name, method, kept, results, **switches)
+        for trial in yours.trials:
+            add("trials", trial, yours=True)
+        for entry in yours.entries:
+            said = league_notes.your_cautions(entry, yours, kept)
+            tuning = league_notes.your_tuning(entry, kept)
+            add("runs", entry, yours=True, said=[*said, tuning])
+            cautions.append((entry, said))
+            tunings.append((entry, [tuning]))
+
+    every = pd.DataFrame(rows["runs"])
+    tables = {table: pd.DataFrame(own) if own else every[:0] for table, own in rows.items()}
+    notes = [*league_notes.gathered(tunings), *league_notes.on_the_stored(kept)]
+    return Standings(tables, league_notes.gathered(cautions), notes)
+
+
+def _narrowed(kept: League, problems: str | Iterable[str] | None, runs: int | None) -> League:
+    """The league on those problems and its first seeds. Its tuning and reruns keep their seeds."""
     terms = _chosen(kept, problems)
     protocol = kept.protocol
     if runs is not None:
         protocol = protocol._replace(runs=whole("runs of the league", runs, 1, protocol.runs))
-    rows = [
-        row
-        for name in terms
-        for entry in kept.entries
-        if entry.problem == name
-        for row in _rows(entry, terms[name], protocol, yours=False)
-    ]
-    settings = {"clip": clip, "rising_penalty": rising_penalty}
-    folder = None if out is None else Path(out, "data", "runs")
-    for name, method in _named(optimisers).items():
-        planned = _plan(name, method, terms, protocol, settings)
-        results = obtain(planned, folder, (), workers, cluster)
-        for entry in _entries(name, results, terms, protocol, rising_penalty):
-            rows += _rows(entry, terms[entry.problem], protocol, yours=True)
-    return pd.DataFrame(rows)
+    entries = [replace(x, runs=x.runs[: protocol.runs]) for x in kept.entries if x.problem in terms]
+    trials, reruns = ([x for x in own if x.problem in terms] for own in (kept.trials, kept.reruns))
+    return replace(
+        kept, protocol=protocol, problems=terms, entries=entries, trials=trials, reruns=reruns
+    )
 
 
 def _chosen(kept: League, problems: str | Iterable[str] | None) -> dict[str, Terms]:
@@ -83,62 +152,12 @@ def _chosen(kept: League, problems: str | Iterable[str] | None) -> dict[str, Ter
     return {name: terms for name, terms in kept.problems.items() if name in names}
 
 
-def _named(optimisers: Method | Mapping[str, Method] | None) -> Mapping[str, Method]:
-    if optimisers is None:
-        return {}
-    if not isinstance(optimisers, Mapping):
-        optimisers = {name_of(optimisers): optimisers}
-    for method in optimisers.values():
-        if not callable(method):
-            raise InputError(f"expected a function(task, seed) or a dict of them, not {method!r}")
-    return optimisers
-
-
-def _plan(
-    name: str, method: Method, terms: dict[str, Terms], protocol: Protocol, settings: dict[str, Any]
-) -> list[Run]:
-    planned = []
-    for key, each in terms.items():
-        same_objective = settings | {"penalty": each.penalty}
-        planned += plan(_problem(key, each), method, *protocol, same_objective, name)
-    return planned
-
-
-def _problem(name: str, terms: Terms) -> Problem:
-    problem = load(name)
-    if problem.definition.digest != terms.digest:
-        source = problem.definition.source
-        raise InputError(f"{source}: is not the {name} on which the stored league was run")
-    return problem
-
-
-def _entries(
-    name: str, results: list[Result], terms: dict[str, Terms], protocol: Protocol, is_rising: bool
-) -> list[Entry]:
-    """One for each problem, under a name that says where its terms were not the others'."""
-    calls = {call for result in results for call in result.calls}
-    remarks = {
-        "yours": True,
-        "rising penalty": is_rising,
-        "saw the frequencies": "analyse" in calls,
-        "own constraint handling": "evaluate" in calls and "penalise" not in calls,
-    }
-    label = f"{name} ({', '.join(remark for remark, holds in remarks.items() if holds)})"
-    entries, repeated = [], []
-    for i, (problem, each) in enumerate(terms.items()):
-        own = results[i * protocol.runs : (i + 1) * protocol.runs]
-        outcomes = [Outcome.of(seed, x, each.optimum) for seed, x in enumerate(own, protocol.seed)]
-        entries.append(Entry(label, label, "own", not is_rising, problem, None, outcomes))
-        if repeats(own):
-            repeated.append(problem)
-    if repeated:
-        warnings.warn(f"{name} on {', '.join(repeated)}: {REPEATS}", stacklevel=3)
-    return entries
-
-
-def _rows(entry: Entry, terms: Terms, protocol: Protocol, yours: bool) -> list[dict[str, Any]]:
+def _rows(
+    entry: Entry, terms: Terms, budget: int, yours: bool, said: Sequence[str]
+) -> list[dict[str, Any]]:
+    note = " ".join(f"It {remark}." for remark in said)
     rows = []
-    for run in entry.runs[: protocol.runs]:
+    for run in entry.runs:
         weight = run.weight if run.feasible else math.inf
         row = {
             "entrant": entry.entrant,
@@ -148,7 +167,7 @@ def _rows(entry: Entry, terms: Terms, protocol: Protocol, yours: bool) -> list[d
             "yours": yours,
             "problem": entry.problem,
             "seed": run.seed,
-            "budget": protocol.budget,
+            "budget": budget,
             "population": float(entry.population or math.nan),
             "evaluations": run.evaluations,
             "feasible": run.feasible,
@@ -158,5 +177,8 @@ def _rows(entry: Entry, terms: Terms, protocol: Protocol, yours: bool) -> list[d
         }
         for target, at in zip(TARGETS, run.reached, strict=True):
             row[f"to_{target:g}%"] = float(at or math.inf)
-        rows.append(row)
+        row |= {"proved": terms.proved, "tuned": float(entry.tuned or math.nan)}
+        for name, value in zip(Lowest._fields, run.lowest or [math.nan] * 3, strict=True):
+            row[f"lowest_{name}"] = value
+        rows.append(row | {"note": note})
     return rows

@@ -4,26 +4,38 @@ import ast
 import hashlib
 import runpy
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from domeopt.files import disk
 from domeopt.files.errors import InputError
-from domeopt.mechanics.problem import load
+from domeopt.mechanics.problem import Problem, load
 from domeopt.optimisers import methods
 from domeopt.optimisers.methods import Method
-from domeopt.optimisers.penalty import default_penalty
+from domeopt.optimisers.penalty import fixed_penalty
 from domeopt.optimisers.record import BudgetSpent
 from domeopt.proof.certificate import Proof
 from domeopt.runs import store
 from domeopt.runs.repeat import obtain
 from domeopt.views.league_file import Entry, League, Outcome, Terms
+from domeopt.views.league_tuning import choose, tuning_for, with_population
 from domeopt.views.protocol import Protocol
 
 SOURCE = disk.NOTEBOOKS / "entrants.py"
+# The Rao runs that the paper quotes in Tables 10 and 14. Their population is second-hand.
+RAO, RAO_POPULATION, RAO_PROBLEMS = Protocol(10, 45_000), 30, ("dome1180", "dome1410")
+
+
+class BestKnown(NamedTuple):
+    """Stands in for the proof of a problem that has none."""
+
+    weight: float
+    lower_bound: None = None
 
 
 class Entrant(NamedTuple):
@@ -70,34 +82,67 @@ def libraries() -> dict[str, str]:
         raise InputError(f"the league's entrants need {error.name}: {hint}") from None
 
 
+def rerun_protocol(protocol: Protocol) -> Protocol:
+    """The published one, scaled down with a league that is smaller than the paper's protocol."""
+    budget = RAO.budget * protocol.budget // Protocol().budget
+    return Protocol(min(RAO.runs, protocol.runs), min(RAO.budget, budget), protocol.seed)
+
+
 def compute(
-    proofs: Mapping[str, Proof],
+    proofs: Mapping[str, Proof | BestKnown],
     protocol: Protocol,
     folder: Path,
     workers: int | None = None,
     cluster: Any = None,
 ) -> League:
-    """Every entrant on each problem of ``proofs``. It resumes from the runs in ``folder``."""
-    league = League(protocol, libraries(), digest(SOURCE.read_text("utf-8")), {}, [])
+    """Tune and run every entrant on each problem of ``proofs``. It resumes from ``folder``."""
+    tuning, rerun = tuning_for(protocol), rerun_protocol(protocol)
+    source = digest(SOURCE.read_text("utf-8"))
+    league = League(protocol, libraries(), source, {}, [], tuning, [], rerun, [])
     field = entrants()
     for name, proof in proofs.items():
         print(f"league: {name}, {len(field)} entrants, {protocol}", file=sys.stderr)
         problem = load(name)
-        planned = [
-            run
-            for entrant in field
-            for run in store.plan(problem, entrant.method, *protocol, {}, entrant.name)
-        ]
-        results = zip(planned, obtain(planned, folder, (), workers, cluster), strict=True)
-        outcomes = [Outcome.of(run.seed, result, proof.weight) for run, result in results]
-        for i, (label, algorithm, scale, ranked, _) in enumerate(field):
-            start = i * protocol.runs
-            size, own = _population(planned[start]), outcomes[start : start + protocol.runs]
-            league.entries.append(Entry(label, algorithm, scale, ranked, name, size, own))
-        penalty = list(default_penalty(problem))
+        with methods.one_thread():
+            penalty = list(fixed_penalty(problem))
         terms = Terms(problem.definition.digest, penalty, proof.weight, proof.lower_bound)
         league.problems[name] = terms
+        play = partial(_play, name, problem, terms.optimum, folder, workers, cluster)
+
+        grid = [(x, size) for x in field if x.ranked for size in tuning.populations]
+        trials = play(grid, tuning.protocol)
+        league.trials.extend(trials)
+        chosen = [choose([t for t in trials if t.entrant == x.name], terms.optimum) for x in field]
+        league.entries.extend(play(list(zip(field, chosen, strict=True)), protocol))
+        if name in RAO_PROBLEMS:
+            raos = [x._replace(ranked=False) for x in field if x.name in ("Rao-1", "Rao-2")]
+            entries = play([(x, RAO_POPULATION) for x in raos], rerun)
+            league.reruns.extend(replace(entry, tuned=None) for entry in entries)
     return league
+
+
+def _play(
+    name: str,
+    problem: Problem,
+    optimum: float,
+    folder: Path,
+    workers: int | None,
+    cluster: Any,
+    field: Sequence[tuple[Entrant, int | None]],
+    protocol: Protocol,
+) -> list[Entry]:
+    """An entry for each entrant, with the population that it is given."""
+    plans = [
+        store.plan(problem, with_population(entrant.method, size), *protocol, {}, entrant.name)
+        for entrant, size in field
+    ]
+    results = iter(obtain([run for plan in plans for run in plan], folder, (), workers, cluster))
+    entries = []
+    for ((label, algorithm, scale, ranked, _), size), plan in zip(field, plans, strict=True):
+        runs = [Outcome.of(run.seed, next(results), optimum) for run in plan]
+        observed = _population(plan[0])
+        entries.append(Entry(label, algorithm, scale, ranked, name, observed, runs, size))
+    return entries
 
 
 def _population(run: store.Run) -> int | None:

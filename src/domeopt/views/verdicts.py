@@ -1,26 +1,43 @@
 """Judge each rival against the SHADE that had its objective, and say where a match is uneven."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from domeopt.optimisers.methods import Method
+from domeopt.optimisers.methods import SQUARE, Method
+from domeopt.proof.certificate import Proof
 from domeopt.runs.repeat import REPEATS
-from domeopt.views import statistics
+from domeopt.views import remarks, statistics
 from domeopt.views.tables import Studies
 
 SHADE, PAPERS = "SHADE", "Paper's SHADE"
 
 
 def judge(
-    rivals: Mapping[str, Method], studies: Studies, clip: bool, rising_penalty: bool
+    rivals: Mapping[str, Method],
+    studies: Studies,
+    clip: bool,
+    rising_penalty: bool,
+    chosen: Sequence[float] | None = None,
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The tests (p, verdict) by rival, and the notes that a reader of them needs."""
+    """The tests (p, verdict) by rival, and the notes that a reader of them needs.
+
+    ``chosen`` is the user's own penalty, if there is one.
+    """
     penalty = "rising penalty, as it stands at each call" if rising_penalty else "fixed penalty"
     notes = [
         f"{SHADE} had exactly the objective that task(x) gives: the {penalty}. {PAPERS} has the "
-        "rising penalty, and penalises its parents afresh in each generation."
+        "rising penalty, and penalises its parents afresh in each generation.",
+        "Nothing was tuned here, but both SHADEs have the population of 50 that the paper chose "
+        "for SHADE on its domes. The league gives every side the same tuning.",
     ]
+    if chosen:
+        eps1, first, last = chosen
+        fixed = "" if rising_penalty else f"; the fixed penalty has ε2 = {last:g}"
+        notes.append(
+            f"The penalty is yours, for {PAPERS} too: ε1 = {eps1:g}, and ε2 rises from {first:g} "
+            f"to {last:g}{fixed}."
+        )
     if clip:
         notes.append("Points outside the bounds were moved onto them.")
     against = {}
@@ -46,3 +63,20 @@ def judge(
             f"that takes at least {needed}."
         )
     return tests, notes
+
+
+def cautions(studies: Studies, budget: int, proof: Proof | None) -> dict[str, list[str]]:
+    """For each column that needs them, sentences on what its weights alone would hide."""
+    proved = proof is not None and proof.status == "optimal"
+    known = [statistics.weights(results).min() for results in studies.values()]
+    if proof and proof.areas is not None:
+        known.append(proof.weight)
+    found = {}
+    for name, results in studies.items():
+        said = remarks.unspent([result.evaluations for result in results], budget)
+        said += remarks.infeasible([result.lowest for result in results], min(known), proved)
+        if any(result.only_square for result in results):
+            said.append(SQUARE)
+        if said:
+            found[name] = [f"{name} {remark}." for remark in said]
+    return found

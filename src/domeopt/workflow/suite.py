@@ -1,6 +1,7 @@
 """`domeopt suite` recomputes the work beyond the paper, and `domeopt league` adds yours to it."""
 
 import sys
+import textwrap
 from argparse import Namespace
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from domeopt.optimisers.methods import MAX_BUDGET
 from domeopt.proof import classics
 from domeopt.views import league_entrants
 from domeopt.views.exhibit import as_csv
+from domeopt.views.league import standings
+from domeopt.views.league_tuning import TRIALS
 from domeopt.views.protocol import Protocol
 from domeopt.workflow.commands import output_folder
 from domeopt.workflow.contests import load_optimisers, only_json
@@ -21,6 +24,7 @@ from domeopt.workflow.execute import execute
 
 NOTEBOOK = disk.NOTEBOOKS / "11_league.ipynb"
 _OPTIONS = ("problems", "runs", "stored", "workers", "cluster", "clip", "rising_penalty")
+_FILES = {"runs": "league.csv", "trials": "league-trials.csv", "reruns": "league-reruns.csv"}
 _PRINTED = ("league_medians", "league_ranks")
 
 
@@ -31,7 +35,7 @@ def suite(args: Namespace) -> int:
     protocol = Protocol(
         whole("runs", args.runs, 1),
         whole("budget", args.budget, 50, MAX_BUDGET),
-        whole("seed", args.seed, 0, 2**31 - 1 - args.runs),  # minionpy takes a C int
+        whole("seed", args.seed, 0, 2**31 - 1 - args.runs - TRIALS),  # minionpy takes a C int
     )
     league_entrants.libraries()
     work = out / "unfinished" / "suite"
@@ -54,13 +58,17 @@ def league(args: Namespace) -> int:
     out = output_folder(args, "league")
     options = {name: getattr(args, name) for name in _OPTIONS}
     with only_json(args.json):
-        runs = domeopt.league(load_optimisers(args), out=out, **options)
-    table = disk.write(out / "league.csv", as_csv(runs.set_index("entrant")))
+        tune = getattr(args, "tune", False)
+        found = standings(load_optimisers(args), out=out, tune=tune, **options)
+    for name, file in _FILES.items():
+        disk.write(out / file, as_csv(found.tables[name].set_index("entrant")))
+    table, notes = out / _FILES["runs"], [*found.cautions, *found.notes]
     if args.json:
-        print(runs.to_json(orient="records", indent=1, double_precision=15))
+        print(found.tables["runs"].to_json(orient="records", indent=1, double_precision=15))
+        print(*notes, sep="\n", file=sys.stderr)
         return 0
     print("drawing the tables and plots", file=sys.stderr)
-    print(*_exhibits(table, out), sep="\n\n")
+    print(*_exhibits(table, out), *(textwrap.fill(note, 100) for note in notes), sep="\n\n")
     print(f"\nTables and plots are in {out / 'figures'}, and every run is in {table}")
     return 0
 
