@@ -179,7 +179,7 @@ class LogTask:
 
     def __init__(self, task):
         self.task, self.budget, self.dimension = task, task.budget, task.dimension
-        self.shape_dimension = first = task.shape_dimension
+        self.shape_dimension = first = getattr(task, "shape_dimension", 0)
         self.least = task.bounds[first:, 0]
         self.bounds = task.bounds.copy()
         self.bounds[first:] = np.log(task.bounds[first:] / self.least[:, None])
