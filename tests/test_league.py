@@ -15,12 +15,15 @@ from wheels import require_wheel
 
 import domeopt
 from domeopt.files import disk
-from domeopt.optimisers.penalty import default_penalty
+from domeopt.optimisers.penalty import fixed_penalty
 from domeopt.proof import classics
 from domeopt.runs import store
 from domeopt.views import league_entrants
 from domeopt.views.league_file import FILE, League, Outcome
+from domeopt.views.league_tuning import with_population
 
+# The optimisers here ask for a design or two, and are told so; test_tuning.py reads those words.
+pytestmark = pytest.mark.filterwarnings("ignore:On .* (used only|had its lowest)")
 ENTRANTS = runpy.run_path(str(league_entrants.SOURCE))
 MINE = """
 import numpy as np
@@ -50,7 +53,7 @@ def test_the_stored_league_is_that_of_the_entrants_and_problems_as_they_are(stor
     for name, terms in stored.problems.items():
         problem = domeopt.load(name)
         assert terms.digest == problem.definition.digest
-        assert terms.penalty == list(default_penalty(problem))
+        assert terms.penalty == list(fixed_penalty(problem))
 
 
 def test_the_digest_sees_code_but_not_its_wording():
@@ -62,13 +65,16 @@ def test_the_digest_sees_code_but_not_its_wording():
 def test_every_stored_design_has_its_weight_and_none_lies_below_the_bound(stored):
     for name, terms in stored.problems.items():
         problem = domeopt.load(name)
-        runs = [run for entry in stored.entries if entry.problem == name for run in entry.runs]
+        entries = [*stored.entries, *stored.trials, *stored.reruns]
+        runs = [run for entry in entries if entry.problem == name for run in entry.runs]
         areas, feasible = np.array([x.areas for x in runs]), np.array([x.feasible for x in runs])
         weights = problem.weight(areas)
         assert weights == pytest.approx([run.weight for run in runs], rel=1e-12)
         assert problem.violation(areas[feasible]).max() < 1e-9
         assert (problem.violation(areas[~feasible]) > 0).all()
         assert weights[feasible].min() >= terms.lower_bound
+        fixed = [run for x in entries if x.problem == name and x.ranked for run in x.runs]
+        assert min(run.lowest.score for run in fixed) >= terms.lower_bound  # none found a hole
         assert weights[feasible].min() == pytest.approx(terms.optimum, rel=1e-6)
 
 
@@ -83,7 +89,8 @@ def test_each_entrant_retraces_the_start_of_its_stored_run(stored):
     for entrant in league_entrants.entrants():
         # CMA-ES samples along eigenvectors, whose signs depend on the processor.
         if entrant.scale == "areas" and entrant.algorithm != "CMA-ES":
-            again = Outcome.of(1, domeopt.optimize(problem, entrant.method, seed=1), optimum)
+            method = with_population(entrant.method, entries[entrant.name].tuned)
+            again = Outcome.of(1, domeopt.optimize(problem, method, seed=1), optimum)
             assert again.reached[:2] == entries[entrant.name].runs[1].reached[:2], entrant.name
 
 
@@ -131,9 +138,9 @@ def test_raos_moves_are_the_published_ones(name):
 def test_the_frame_has_every_run_in_numbers():
     runs = domeopt.league()
     assert (runs.groupby(["entrant", "problem"])["seed"].nunique() == 20).all()
-    assert len(runs) == 22 * 7 * 20
+    assert len(runs) == 24 * 7 * 20
     labels = runs.select_dtypes(exclude=["number", "bool"]).columns
-    assert list(labels) == ["entrant", "algorithm", "scale", "problem"]
+    assert list(labels) == ["entrant", "algorithm", "scale", "problem", "note"]
     assert (np.isfinite(runs["gap"]) == runs["feasible"]).all()
     assert ((runs["gap"] <= 0.1) == (runs["to_0.1%"] <= runs["evaluations"])).all()
     assert not runs[runs["entrant"].str.contains("Gradient|paper")]["ranked"].any()
@@ -152,7 +159,7 @@ def test_yours_gets_the_stored_terms_and_keeps_its_failed_runs(stored):
         task.analyse(task.bounds[:, 1] - seed)
 
     runs = domeopt.league({"Jaya": watched, "b": informed}, problems="ten-bar", runs=3, workers=1)
-    assert runs.groupby("entrant")["seed"].apply(list).tolist() == [[0, 1, 2]] * 24
+    assert runs.groupby("entrant")["seed"].apply(list).tolist() == [[0, 1, 2]] * 26
     yours = runs[runs["yours"]].groupby("entrant", sort=False)["gap"].min()
     assert list(yours.index) == ["Jaya (yours)", "b (yours, saw the frequencies)"]
     assert np.isinf(yours).tolist() == [True, False]
@@ -174,6 +181,7 @@ def test_another_objective_is_not_ranked_and_identical_runs_are_named():
         ({"problems": ["dome60"]}, "did you mean 'dome600'"),
         ({"problems": []}, "known: .*ten-bar"),
         ({"optimisers": "shade"}, "expected a function"),
+        ({"table": "trial"}, "did you mean 'trials'"),
         ({"stored": "nowhere"}, "cannot be read"),
     ],
 )
@@ -204,7 +212,7 @@ def test_a_stored_league_that_does_not_fit_is_refused(stored, tmp_path):
     attempt("other seeds")
     path.write_bytes(path.read_bytes()[:-9])
     attempt("damaged")
-    path.write_bytes(gzip.compress(b'{"format": "domeopt-league", "version": 2}'))
+    path.write_bytes(gzip.compress(b'{"format": "domeopt-league", "version": 3}'))
     attempt("needs a newer domeopt")
 
 
@@ -219,11 +227,12 @@ def test_the_command_adds_a_row_without_the_entrants_or_their_libraries(cli, tmp
 
     status, output, _ = cli(*command)
     assert status == 0 and "2 seeds, 20,000 evaluations" in output
+    assert "search (yours) used only 200 of its 20,000 evaluations" in " ".join(output.split())
     assert "searching" not in output  # the stored runs were used
     figures = tmp_path / "results" / "league" / "figures"
     table = pd.read_csv(figures / "tables" / "league_medians.csv", index_col=0)
     assert table.loc["search (yours)", "ten-bar"] == pytest.approx(yours["gap"].median(), abs=1e-4)
-    assert table.loc["search (yours)", "Mean rank"] == 19
+    assert table.loc["search (yours)", "Mean rank"] == 21
     assert {x.name for x in figures.glob("*.png")} == {"league_gaps.png", "league_profiles.png"}
 
 
@@ -244,8 +253,11 @@ def test_the_suite_resumes_and_replaces_nothing_until_it_is_whole(cli, tmp_path,
     command = ["suite", "--out", ".", "--runs", 1, "--budget", 200, "--seed", 5, "--workers", 1]
     assert cli(*command)[0] == 130 and old.read_bytes() == b"earlier"
     assert cli(*command)[0] == 0 and not (tmp_path / "unfinished").exists()
-    assert len(saved) == len(set(saved)) == 22
+    assert (
+        len(saved) == len(set(saved)) == 24 + 20 * 4
+    )  # the entrants, and the trials of the ranked
 
     runs = domeopt.league(thinnest, stored=tmp_path, workers=1).set_index("entrant")
     assert (set(runs["seed"]), set(runs["budget"])) == ({5}, {200})
-    assert runs["population"][["jSO", "L-SHADE from 18 D"]].tolist() == [50, 18 * 7]
+    assert runs["population"]["L-SHADE from 18 D"] == 18 * 7
+    assert runs["population"]["jSO"] == runs["tuned"]["jSO"]
