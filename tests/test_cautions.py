@@ -112,7 +112,7 @@ def test_runs_under_the_old_objective_open_but_are_not_mixed_in(method, tmp_path
 
 
 def test_compare_names_a_hole_in_a_chosen_penalty_for_every_column():
-    found = domeopt.compare(DOME, thinnest, penalty=WEAK, **SMALL)
+    found = domeopt.compare(DOME, thinnest, penalty=WEAK, **SMALL | {"budget": 2000})
     for name in ("thinnest", "SHADE", "Paper's SHADE"):
         assert "clearly infeasible design in 2 of 2 runs" in about(name, found)
         assert "below the optimum, 1,148.62 kg, so the objective has a hole" in about(name, found)

@@ -18,7 +18,7 @@ from domeopt.files import disk
 from domeopt.optimisers.penalty import fixed_penalty
 from domeopt.proof import classics
 from domeopt.runs import store
-from domeopt.views import league_entrants
+from domeopt.views import league_entrants, league_tuning
 from domeopt.views.league_file import FILE, League, Outcome
 from domeopt.views.league_tuning import with_population
 
@@ -240,6 +240,7 @@ def test_the_suite_resumes_and_replaces_nothing_until_it_is_whole(cli, tmp_path,
     require_wheel("league")
     monkeypatch.setattr(classics, "SEVEN", ("dome120",))
     monkeypatch.setattr(classics, "prove_all", lambda *_: [])
+    monkeypatch.setattr(league_tuning, "POPULATIONS", (20, 30, 201))  # the last is past the budget
     old = disk.write(tmp_path / "data" / FILE, b"earlier")
     saved, save = [], store.save
 
@@ -254,7 +255,7 @@ def test_the_suite_resumes_and_replaces_nothing_until_it_is_whole(cli, tmp_path,
     assert cli(*command)[0] == 130 and old.read_bytes() == b"earlier"
     assert cli(*command)[0] == 0 and not (tmp_path / "unfinished").exists()
     assert (
-        len(saved) == len(set(saved)) == 24 + 20 * 4
+        len(saved) == len(set(saved)) == 24 + 20 * 2
     )  # the entrants, and the trials of the ranked
 
     runs = domeopt.league(thinnest, stored=tmp_path, workers=1).set_index("entrant")

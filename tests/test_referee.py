@@ -165,7 +165,7 @@ def test_threads_get_no_more_answers_than_the_budget():
 
     def work(task, seed):
         while True:
-            answers.extend(task([point(task)] * 10))
+            answers.extend(task([point(task)] * 5))
 
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1e-6)

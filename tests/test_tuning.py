@@ -29,7 +29,7 @@ def sample(tmp_path, monkeypatch):
 
 
 def fond_of_30(task, seed, population=7):
-    task(np.full(task.dimension, 60 + abs(population - 30) / 2 + seed / 10))
+    task(np.full(task.dimension, 70 + abs(population - 30) / 2 + seed / 10))
 
 
 def thinnest(task, seed):
@@ -92,7 +92,7 @@ def test_yours_gets_the_same_tuning_if_you_ask(sample):
 
     tuned = domeopt.league(fond_of_30, tune=True, **options).query("yours")
     assert set(tuned["entrant"]) == {"fond_of_30 (yours, tuned)"} and set(tuned["tuned"]) == {30}
-    assert tuned["weight"].iloc[0] == pytest.approx(domeopt.load("dome1180").weight([60] * 59))
+    assert tuned["weight"].iloc[0] == pytest.approx(domeopt.load("dome1180").weight([70] * 59))
     trials = domeopt.league(fond_of_30, tune=True, table="trials", runs=1, **options)
     terms = trials.groupby("entrant")[["tuned", "seed", "budget"]].agg(tuple)
     assert len(terms) == 21 and len(terms.drop_duplicates()) == 1
@@ -163,7 +163,7 @@ def test_the_league_says_who_stopped_early_or_passed_squares(sample, cli):
 
 def test_the_league_command_tunes(sample, cli):
     Path("mine.py").write_text(
-        "def f(task, seed, population):\n    task([50 + population / 2] * 59)"
+        "def f(task, seed, population):\n    task([70 + population / 5] * 59)"
     )
     flags = "--stored", sample, "--runs", 1, "--workers", 1, "--json", "--tune"
     _, output, errors = cli("league", "mine.py:f", *flags)
