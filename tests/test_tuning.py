@@ -29,7 +29,7 @@ def sample(tmp_path, monkeypatch):
 
 
 def fond_of_30(task, seed, population=7):
-    task(np.full(task.dimension, 70 + abs(population - 30) / 2 + seed / 10))
+    task(np.full(task.dimension, 70 + abs(population - 30) / 4 + seed / 10))
 
 
 def thinnest(task, seed):
