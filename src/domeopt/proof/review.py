@@ -2,22 +2,24 @@
 
 import html
 from dataclasses import dataclass, field
-from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from domeopt.files.definition import Limit
-from domeopt.files.design_file import Printed, read_designs
+from domeopt.files.design_file import Printed
 from domeopt.files.errors import InputError, unknown
 from domeopt.files.tables.units import AREA
 from domeopt.mechanics.problem import Problem
-from domeopt.optimisers.rounding import safest_near
 from domeopt.proof.certificate import Proof, certify, is_modest, stored_proof
+from domeopt.proof.given import Given, read_given
+from domeopt.proof.other_order import Reordered, better_order, order_note
+from domeopt.proof.verdict import FEASIBLE as FEASIBLE
+from domeopt.proof.verdict import INFEASIBLE as INFEASIBLE
+from domeopt.proof.verdict import ROUNDING as ROUNDING
+from domeopt.proof.verdict import in_cm2, judge, outside, sits_closer
 
-FEASIBLE, ROUNDING, INFEASIBLE = "feasible", "infeasible only within rounding", "infeasible"
 _METRIC, _IMPERIAL = ("cm2", "m2", "mm2"), ("in2", "ft2")
 UNITS = _METRIC + _IMPERIAL
 
@@ -26,7 +28,8 @@ UNITS = _METRIC + _IMPERIAL
 class Review:
     """``margins`` are relative and follow ``problem.limits``; a negative one is violated.
 
-    ``areas`` are in cm². ``reading`` says how the file was read, and is empty for an array.
+    ``areas`` are in cm², in the problem's own order. ``reading`` says how the file was read, and is
+    empty for an array. ``order`` is the one that was asked for, if any.
     """
 
     name: str
@@ -39,6 +42,8 @@ class Review:
     proof: Proof | None
     reading: str = ""
     limits: list[Limit] = field(default_factory=list)
+    order: str | None = None
+    reordered: Reordered | None = None  # what the note on another order rests on
 
     @property
     def above_optimum(self) -> float | None:
@@ -84,6 +89,7 @@ def check(
     design: str | Path | ArrayLike,
     unit: str | None = None,
     proof: Proof | bool = True,
+    order: str | None = None,
 ) -> list[Review]:
     """Review each design in a file, an array or a DataFrame (one a row), on the full model.
 
@@ -93,6 +99,9 @@ def check(
     design rounds to the digits given. ``proof`` is a :class:`Proof` to measure the weight against,
     True to look for one (and compute it for a problem of modest size), or False.
 
+    ``order`` names another order of the variables to read the designs in: "later-code" for the
+    three domes, "from-base" for tower72. Without it, a note says where one would fit better.
+
     >>> import domeopt
     >>> [review] = check(domeopt.load("ten-bar"), [20] * 10, proof=False)
     >>> review.verdict, review.frequencies[:3].round(2)
@@ -100,65 +109,53 @@ def check(
     """
     if unit is not None and unit not in UNITS:
         raise InputError(unknown("unit", unit, UNITS))
-    if isinstance(design, str | Path):
-        designs = read_designs(Path(design), problem.labels, unit)
-    else:
-        designs = _from_array(problem, design, unit or "cm2")
+    designs = read_given(problem, design, unit, order)
     if proof is True:
         proof = stored_proof(problem) or (is_modest(problem) and certify(problem, max_cases=0))
     elif proof and proof.digest != problem.definition.digest:
         raise InputError(f"{problem.definition.source}: the proof is for another problem")
     lumped = problem.definition.mass_matrix == "lumped"
     other = problem.replace(mass_matrix="consistent" if lumped else "lumped")
-    return [_review(problem, other, printed, proof or None) for printed in designs]
+    return [_review(problem, other, given, proof or None) for given in designs]
 
 
-def _from_array(problem: Problem, design: ArrayLike, unit: str) -> list[Printed]:
-    rows = np.atleast_2d(problem.checked(design))
-    names = [f"design {i}" for i in range(1, len(rows) + 1)]
-    if hasattr(design, "iloc"):  # pandas, which is slow to import
-        table: Any = design
-        frame = table if table.ndim == 2 else table.to_frame(table.name or 0).T
-        names = [x if isinstance(x, str) else y for x, y in zip(frame.index, names, strict=True)]
-        columns = list(map(str, frame.columns))
-        if sorted(columns) == sorted(problem.labels) and all(isinstance(x, str) for x in frame):
-            rows = rows[:, [columns.index(label) for label in problem.labels]]
-    return [
-        Printed(name, [Decimal(str(area)).normalize() for area in areas], AREA[unit], "")
-        for name, areas in zip(names, rows, strict=True)
-    ]
-
-
-def _review(problem: Problem, other: Problem, printed: Printed, proof: Proof | None) -> Review:
-    areas, frequencies, verdict = _judge(problem, printed)
+def _review(problem: Problem, other: Problem, given: Given, proof: Proof | None) -> Review:
+    printed = given.printed
+    areas, frequencies, verdict = judge(problem, printed)
     margins, notes = problem.margins_of(frequencies), []
-    outside = _outside(problem, areas)
-    if outside.size:
-        first, (low, high) = outside[0], problem.box[outside[0]]
+    if given.order:
+        notes.append(f"Read in {given.order}, as asked.")
+    beyond = outside(problem, areas)
+    if beyond.size:
+        first, (low, high) = beyond[0], problem.box[beyond[0]]
         notes.append(
-            f"{outside.size} of the areas are outside the bounds, first that of "
+            f"{beyond.size} of the areas are outside the bounds, first that of "
             f"{problem.labels[first]}: {areas[first]:g}, not in [{low:g}, {high:g}] cm2."
         )
     notes += _unit_notes(problem, printed, verdict, margins.min())
-    _, f, then = _judge(other, printed)
+    _, f, then = judge(other, printed)
     matrix, slack = other.definition.mass_matrix, problem.margins_of(f).min()
     if verdict == INFEASIBLE and then != INFEASIBLE:
         notes.append(f"It holds only under the {matrix} mass matrix, where it is {then}.")
-    elif margins.min() > 5e-4 and abs(slack) < margins.min() / 5:
+    elif sits_closer(slack, than=margins.min()):
         notes.append(f"It sits on its limits under the {matrix} mass matrix: likely made for that.")
+    reordered = better_order(problem, other, given, frequencies, verdict)
+    if reordered:
+        notes.append(order_note(problem, given, frequencies, verdict, reordered))
     figures = areas, problem.weight(areas), frequencies, margins
-    return Review(printed.name, *figures, verdict, notes, proof, printed.reading, problem.limits)
+    context = printed.reading, problem.limits, given.order.name if given.order else None
+    return Review(printed.name, *figures, verdict, notes, proof, *context, reordered)
 
 
 def _unit_notes(problem: Problem, printed: Printed, verdict: str, margin: float) -> list[str]:
     """Name each other unit in which the design makes more sense."""
     low, high = problem.box.T
-    is_outside = _outside(problem, _in_cm2(printed)).size > 0
+    is_outside = outside(problem, in_cm2(printed)).size > 0
     near = min(0.01, abs(margin))
     notes = []
     for name in UNITS:
         guess = printed._replace(unit=AREA[name])
-        areas = _in_cm2(guess)
+        areas = in_cm2(guess)
         if guess.unit == printed.unit or (areas < low * 0.9).any() or (areas > high * 1.1).any():
             continue
         # In in2 many a design fits the bounds by chance, so there it must also sit on its limits.
@@ -166,7 +163,7 @@ def _unit_notes(problem: Problem, printed: Printed, verdict: str, margin: float)
             verdict != INFEASIBLE or abs(problem.margins(areas).min()) >= near
         ):
             continue
-        _, frequencies, then = _judge(problem, guess)
+        _, frequencies, then = judge(problem, guess)
         if is_outside or abs(problem.margins_of(frequencies).min()) < near:
             remedy = f"the file says {printed.unit}" if printed.file_gave_unit else f"--unit {name}"
             notes.append(
@@ -174,23 +171,3 @@ def _unit_notes(problem: Problem, printed: Printed, verdict: str, margin: float)
                 f"{problem.weight(areas):.2f} kg and is {then} ({remedy})."
             )
     return notes
-
-
-def _judge(problem: Problem, printed: Printed) -> tuple[np.ndarray, np.ndarray, str]:
-    areas = _in_cm2(printed)
-    frequencies = problem.frequencies(areas, problem.shown_modes, solver="full")
-    if not _outside(problem, areas).size and problem.margins_of(frequencies).min() >= 0:
-        return areas, frequencies, FEASIBLE
-    # Tables drop trailing zeros, so the finest digit printed is the precision of them all.
-    finest = min(0, *(int(area.as_tuple().exponent) for area in printed.areas))
-    safest = safest_near(problem, areas, printed.unit.to_own(Decimal("0.5").scaleb(finest)))
-    saved = safest is not None and problem.margins(safest, "full").min() >= 0
-    return areas, frequencies, ROUNDING if saved else INFEASIBLE
-
-
-def _in_cm2(printed: Printed) -> np.ndarray:
-    return np.array([printed.unit.to_own(area) for area in printed.areas])
-
-
-def _outside(problem: Problem, areas: np.ndarray) -> np.ndarray:
-    return np.flatnonzero(areas != areas.clip(*problem.box.T))

@@ -8,6 +8,7 @@ import numpy as np
 from domeopt.mechanics.problem import Problem
 from domeopt.optimisers.rounding import spell
 from domeopt.proof.certificate import Proof, spell_bound
+from domeopt.proof.other_order import Reordered
 from domeopt.proof.review import Review
 
 Facts = dict[str, Any]
@@ -71,6 +72,17 @@ def review_facts(problem: Problem, review: Review) -> Facts:
         "optimum": proof_facts(review.proof) if review.proof else None,
         "notes": review.notes,
         "reading": review.reading,
+        "order": review.order,
+        "other_order": _order_facts(problem, review.reordered) if review.reordered else None,
+    }
+
+
+def _order_facts(problem: Problem, found: Reordered) -> Facts:
+    return {
+        "order": found.order.name if found.order else None,
+        "mass_matrix": found.mass_matrix,
+        "verdict": found.verdict,
+        **design_facts(problem, found.areas, found.frequencies),
     }
 
 

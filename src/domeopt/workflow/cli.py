@@ -97,6 +97,8 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("design", type=Path, metavar="DESIGN", help="a table or a list of areas")
     units = ["cm2", "m2", "mm2", "in2", "ft2"]
     sub.add_argument("--unit", choices=units, help="default: as the file says, or else cm2")
+    purpose = "another order of the variables: later-code (the three domes) or from-base (tower72)"
+    sub.add_argument("--order", metavar="NAME", help=purpose)
     sub.add_argument("--no-optimum", action="store_true", help="skip the distance from the optimum")
     purpose = "run your optimisers under the paper's protocol"
     command("compare", purpose, "problem", "out", "budget", "study", "contest")

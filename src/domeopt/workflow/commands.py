@@ -10,7 +10,7 @@ import domeopt
 from domeopt.files import disk
 from domeopt.files.errors import InputError
 from domeopt.optimisers.rounding import printable
-from domeopt.proof.review import INFEASIBLE, ROUNDING
+from domeopt.proof.verdict import INFEASIBLE, ROUNDING
 from domeopt.views import summaries
 
 
@@ -65,7 +65,7 @@ def verify(args: Namespace) -> int:
 
 def check(args: Namespace) -> int:
     problem = chosen_problem(args)
-    reviews = domeopt.check(problem, args.design, args.unit, not args.no_optimum)
+    reviews = domeopt.check(problem, args.design, args.unit, not args.no_optimum, args.order)
     if args.json:
         facts = [summaries.review_facts(problem, review) for review in reviews]
         _print_json(problem, {"designs": facts})
