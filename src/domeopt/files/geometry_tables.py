@@ -1,6 +1,7 @@
 """Node and member tables kept in files of their own. The forms are described in docs/tables.md."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from domeopt.files import numerals
@@ -17,9 +18,9 @@ _YES = ("1", "true", "yes", "y", "t", "x", "fix", "fixed", "held", "pin", "pinne
 _NO = ("0", "false", "no", "n", "f", "free", "none", "-", "")
 
 
-def read_nodes(path: Path) -> tuple[list[NodeRow], str]:
+def read_nodes(path: Path, names: Sequence[str] = ()) -> tuple[list[NodeRow], str]:
     """Read ``[node] x y [z] [mass] [supports]``, and say how."""
-    columns, reading = _columns(path, NODES)
+    columns, reading = _columns(path, NODES, names)
     axes = "".join(axis for axis in "xyz" if axis in columns)
     cells.numbers([cell for axis in axes for cell in columns[axis].cells], path)  # none is blank
     points = zip(*(columns[axis].values(path) for axis in axes), strict=True)
@@ -33,9 +34,9 @@ def read_nodes(path: Path) -> tuple[list[NodeRow], str]:
     return list(map(NodeRow._make, rows)), reading
 
 
-def read_members(path: Path) -> tuple[list[MemberRow], str]:
+def read_members(path: Path, names: Sequence[str] = ()) -> tuple[list[MemberRow], str]:
     """Read ``[member] from to [group] [modulus] [density]``, and say how."""
-    columns, reading = _columns(path, MEMBERS)
+    columns, reading = _columns(path, MEMBERS, names)
     places = _places(columns["from"], path)
     count = len(places)
     pairs = zip(columns["from"].cells, columns["to"].cells, strict=True)
@@ -50,8 +51,8 @@ def read_members(path: Path) -> tuple[list[MemberRow], str]:
     return list(map(MemberRow._make, rows)), reading
 
 
-def _columns(path: Path, kind: Kind) -> tuple[dict[str, Column], str]:
-    sheet = read_sheet(path)
+def _columns(path: Path, kind: Kind, names: Sequence[str]) -> tuple[dict[str, Column], str]:
+    sheet = read_sheet(path, names=names)
     if opensees.is_script(sheet, kind):
         table = opensees.node_table(sheet) if kind is NODES else opensees.member_table(sheet)
     else:

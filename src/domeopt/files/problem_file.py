@@ -1,5 +1,6 @@
 """Read and check a problem file. The format is described in docs/file-formats.md."""
 
+import re
 import tomllib
 from copy import deepcopy
 from dataclasses import replace
@@ -90,7 +91,7 @@ def _rows(table: dict[str, Any], key: str, source: str, readings: list[str]) -> 
     value, place = table[key], f"{source}: {key}"
     if isinstance(value, str):
         reader = read_nodes if key == "nodes" else read_members
-        rows, reading = reader(Path(source).parent / value)
+        rows, reading = reader(*_file_and_arrays(Path(source).parent, value))
         readings.append(reading)
         return rows
     if key == "nodes" and isinstance(value, dict) and value:
@@ -101,6 +102,14 @@ def _rows(table: dict[str, Any], key: str, source: str, readings: list[str]) -> 
         return value
     row = node_row if key == "nodes" else member_row
     return [row(entry, f"{place}, entry {i}") for i, entry in enumerate(value, 1)]
+
+
+def _file_and_arrays(folder: Path, value: str) -> tuple[Path, list[str]]:
+    """`model.m:Node` is one array of a script, and `model.m:x,y` is two columns."""
+    named = re.fullmatch(r"(.+\.\w+): *([A-Za-z_][\w., ]*)", value)
+    if not named or (folder / value).is_file():
+        return folder / value, []
+    return folder / named[1], named[2].replace(",", " ").split()
 
 
 def _require_at_most(most: int, count: int, place: str) -> None:

@@ -2,14 +2,15 @@
 
 import csv
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from domeopt.files import disk, numerals
 from domeopt.files.errors import InputError
-from domeopt.files.tables import markup, units
+from domeopt.files.tables import markup, matrices, units
 from domeopt.files.tables.arrays import take_arrays
-from domeopt.files.tables.cells import Cell, Row, filled, joined, limit_size, padded
+from domeopt.files.tables.cells import Cell, Row, filled, is_title, joined, limit_size, padded
 from domeopt.files.tables.markup import Line
 from domeopt.files.tables.workbook import read_workbook
 
@@ -37,18 +38,27 @@ class Sheet(NamedTuple):
         return self.delimiter == " "
 
 
-def read_sheet(path: Path, areas: int | None = None) -> Sheet:
-    """Read designs of so many ``areas``, or else a table of two or more columns."""
+def read_sheet(path: Path, areas: int | None = None, names: Sequence[str] = ()) -> Sheet:
+    """Read designs of so many ``areas``, or else a table of two or more columns.
+
+    In a script, that table is made of the arrays of these ``names``.
+    """
     content = disk.read_bytes(path)
     comments: list[Line] = []
     lines: list[Line] = []
     if content.startswith(b"PK\x03\x04"):
+        if names:
+            raise InputError(f"{path}: a workbook has no array {names[0]!r}; give the file alone")
         delimiter = "\t"
         rows = [_cells(texts, i) for i, texts in enumerate(read_workbook(content, path), 1)]
     else:
         text = disk.decode(content, path)
         limit_size(text.count("\n"), path)
         lines, comments = markup.clean(text)
+        if areas:
+            matrices.refuse_changes(lines, path)
+        else:
+            lines, comments = matrices.only_table(lines, comments, list(names), path)
         arrays, lines, remarks = take_arrays(lines, path, areas)
         lines = _without_punctuation(lines, is_design=bool(areas))
         delimiter = _delimiter([line.text for line in lines] or [""], path, 1 if areas else 2)
@@ -122,6 +132,19 @@ def _split(lines: list[Line], delimiter: str, path: Path) -> list[Row]:
         raise InputError(f"{path}: line {lines[reader.line_num - 1].number}: {error}") from None
 
 
+def _is_caption(line: str) -> bool:
+    return is_title([Cell(line, 0, 0)], spaced=True)
+
+
+def _majority(mark: str, lines: list[str]) -> int:
+    """How many more numbers stand on lines with this mark than without. A caption's are one."""
+    balance = 0
+    for line in lines:
+        votes = 1 if _is_caption(line) else len(re.findall(r"\d[\d.]*", line))
+        balance += votes if mark in line else -votes
+    return balance
+
+
 def _delimiter(lines: list[str], path: Path, least_columns: int) -> str:
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.I)
     if declared:
@@ -133,12 +156,14 @@ def _delimiter(lines: list[str], path: Path, least_columns: int) -> str:
     data = data or bare
     longest = max(data, key=lambda line: len(re.findall(r"\d+", line)), default="")
     for mark in "\t;|":
-        if 2 * sum(mark in line for line in data) > len(data) or (
-            mark in longest and len(data) < 4
-        ):
+        if _majority(mark, data) > 0 or (mark in longest and len(data) < 4):
             return mark
+    # The commas of the table itself, if it has any, show what a comma is.
+    plain = [line for line in data if ", " not in line or not _is_caption(line)]
+    data = plain if any("," in line for line in plain) else data
     words = [word for line in data for word in _WORD.findall(line) if "," in word]
-    if sum(map(bool, map(_COMMA_NUMBER.fullmatch, words))) * 2 < len(words):
+    commas_divide = sum(map(bool, map(_COMMA_NUMBER.fullmatch, words))) * 2 < len(words)
+    if commas_divide and _majority(",", [x for x in data if "," in x or " " in x]) >= 0:
         return ","
     pairs = [line for line in data if _COMMA_NUMBER.fullmatch(line)]
     if 2 * len(pairs) <= len(data):
