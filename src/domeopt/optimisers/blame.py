@@ -4,6 +4,7 @@ import sysconfig
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 from domeopt.files import disk
@@ -15,13 +16,27 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 def is_users(file: str) -> bool:
     """Whether a source file is neither Python's, nor an installed library's, nor ours."""
     path = Path(file)
-    if path.is_relative_to(disk.NOTEBOOKS):  # examples of users' code, wherever they are installed
+    real = path.resolve()
+    # The notebooks are examples of users' code, wherever they are installed.
+    if real.is_relative_to(disk.NOTEBOOKS) or path.is_relative_to(disk.NOTEBOOKS):
         return True
     if {"site-packages", "dist-packages"} & set(path.parts) or file.startswith("<frozen"):
         return False
-    if path.is_relative_to(sysconfig.get_path("stdlib")):
+    folders = _pythons_folders(sysconfig.get_path("stdlib"))
+    if any(x.is_relative_to(folder) for x in (path, real) for folder in folders):
         return False
-    return not path.resolve().is_relative_to(_PACKAGE)
+    return not real.is_relative_to(_PACKAGE)
+
+
+@cache
+def _pythons_folders(stdlib: str) -> set[Path]:
+    """Where the standard library lies, by its given and its real path: Homebrew links to it."""
+    library = Path(stdlib)
+    # Compiled modules lie in DLLs on Windows, and may have a prefix of their own elsewhere.
+    compiled = [library.parent / "DLLs", sysconfig.get_config_var("DESTSHARED")]
+    zipped = library.parent / f"python{sysconfig.get_config_var('py_version_nodot')}.zip"
+    folders = [Path(folder) for folder in (library, *compiled, zipped) if folder]
+    return {*folders, *(folder.resolve() for folder in folders)}
 
 
 @contextmanager

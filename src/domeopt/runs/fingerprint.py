@@ -16,9 +16,12 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from domeopt.optimisers.methods import name_of
-from domeopt.runs.helpers import Helpers, imported_by, is_own, nested
+from domeopt.runs.allowance import CODE, DATA, OBJECTS, VALUES, Allowance, Undescribed
+from domeopt.runs.helpers import Helpers, Imports, is_own, nested
 
 _PYTHONS_OWN = ("_abc_impl", "__annotate_func__")  # in a class
+_PLAIN = (int, float, complex, str, bytes, Path)
+_TOO_DEEP = "values that are nested too deeply"
 
 
 class Survey(NamedTuple):
@@ -27,6 +30,7 @@ class Survey(NamedTuple):
     fingerprint: str
     modules: list[ModuleType]  # those that it refers to
     helpers: Helpers  # those that it imports as it runs
+    left_out: str = ""  # what the fingerprint could not take in; it then matches no other
 
 
 def survey(function: Any) -> Survey:
@@ -34,16 +38,18 @@ def survey(function: Any) -> Survey:
 
     A library counts by name alone. An object may speak for itself, with a ``fingerprint`` string.
     """
-    seen: dict[int, Any] = {}
-    words = list(_describe(function, seen))
-    helpers: Helpers = {}
-    for item in seen.values():
-        if isinstance(item, FunctionType) and _is_own_home(item.__module__):
-            helpers |= imported_by(item)
-    words += [repr((name, helper.source)) for name, helper in helpers.items()]
-    digest = hashlib.sha256("\0".join(words).encode()).hexdigest()
-    modules = [item for item in seen.values() if isinstance(item, ModuleType) and is_own(item)]
-    return Survey(f"{name_of(function)}:{digest}", modules, helpers)
+    walk, digest = _Walk(), hashlib.sha256()
+    words = walk.describe(function)
+    digest.update(next(words, "").encode())
+    for word in words:
+        digest.update(f"\0{word}".encode())
+    helpers = walk.helpers()
+    for name, helper in helpers.items():
+        digest.update(f"\0{(name, helper.source)!r}".encode())
+    if walk.left_out:  # what cannot be described is never taken for an earlier optimiser
+        digest.update(uuid.uuid4().bytes)
+    modules = [x for x in walk.seen if isinstance(x, ModuleType) and is_own(x)]
+    return Survey(f"{name_of(function)}:{digest.hexdigest()}", modules, helpers, walk.left_out)
 
 
 def fingerprint(function: Any) -> str:
@@ -54,21 +60,61 @@ def _is_own_home(home: str) -> bool:
     return home == "__main__" or home not in sys.modules or is_own(sys.modules[home])
 
 
-def _describe(item: Any, seen: dict[int, Any]) -> Iterator[str]:
-    if item is None or isinstance(item, int | float | complex | str | bytes | Path):
-        yield repr(item)
-        return
-    if id(item) in seen:
-        yield f"again {list(seen).index(id(item))}"
-        return
-    seen[id(item)] = item
-    parts = _parts(item, seen)
-    yield f"{type(item).__name__} of {len(parts)}"
-    for part in parts:
-        yield from _describe(part, seen)
+class _Walk:
+    """One pass over all that an optimiser refers to."""
+
+    def __init__(self) -> None:
+        self.allowance = Allowance()
+        self.seen: list[Any] = []  # kept alive, so that no id comes twice
+        self.places: dict[int, int] = {}  # in `seen`, by id
+        self.compiled: dict[str, list[CodeType]] = {}  # by the text of a file
+        self.left_out = ""
+
+    def note(self, key: int, item: Any) -> None:
+        if key not in self.places:
+            self.places[key] = len(self.seen)
+            self.seen.append(item)
+
+    def describe(self, root: Any) -> Iterator[str]:
+        """Depth first. It goes on past a part that is too large, to find the user's modules."""
+        waiting = [root]
+        while waiting:
+            try:
+                word, parts = self._open(waiting.pop())
+            except Undescribed as cause:
+                self.left_out = self.left_out or str(cause)
+            except RecursionError:
+                self.left_out = self.left_out or _TOO_DEEP
+            else:
+                waiting += reversed(parts)
+                yield word
+
+    def helpers(self) -> Helpers:
+        imports = Imports(self.allowance)
+        helpers: Helpers = {}
+        try:
+            for item in self.seen:
+                if isinstance(item, FunctionType) and _is_own_home(item.__module__):
+                    helpers |= imports.of(item)
+        except Undescribed as cause:  # the runs then import the rest in the usual way
+            self.left_out = self.left_out or str(cause)
+        return helpers
+
+    def _open(self, item: Any) -> tuple[str, list[Any]]:
+        if isinstance(item, str | bytes):
+            self.allowance.spend(DATA, len(item))
+        if item is None or isinstance(item, _PLAIN):
+            return repr(item), []
+        if id(item) in self.places:
+            return f"again {self.places[id(item)]}", []
+        self.allowance.spend(OBJECTS)
+        self.note(id(item), item)
+        parts = _parts(item, self)
+        self.allowance.spend(VALUES, len(parts))
+        return f"{type(item).__name__} of {len(parts)}", parts
 
 
-def _parts(item: Any, seen: dict[int, Any]) -> list[Any]:
+def _parts(item: Any, walk: _Walk) -> list[Any]:
     if isinstance(item, ModuleType):
         if not is_own(item):
             return [item.__name__]
@@ -92,12 +138,12 @@ def _parts(item: Any, seen: dict[int, Any]) -> list[Any]:
     home = (item if named else type(item)).__module__
     module, own = sys.modules.get(home), _is_own_home(home)
     if is_own(module):
-        seen.setdefault(-id(module), module)
+        walk.note(-id(module), module)
     if isinstance(item, FunctionType):
         # A library's closure may hold the user's values, unless the library itself publishes it.
         made = item.__closure__ and getattr(module, item.__qualname__, None) is not item
         if own or made:
-            return _function_parts(item, own)
+            return _function_parts(item, own, walk)
     if isinstance(item, type) and own:
         kept = {k: x for k, x in vars(item).items() if inspect.isfunction(x) or k[:2] != "__"}
         return [item.__bases__, {k: x for k, x in kept.items() if k not in _PYTHONS_OWN}]
@@ -110,10 +156,10 @@ def _parts(item: Any, seen: dict[int, Any]) -> list[Any]:
         return [type(item), vars(item)]
     if inspect.isfunction(wrapped := getattr(item, "__wrapped__", None)):  # cached or compiled
         return [type(item), wrapped]
-    return _pickled(item)
+    return _pickled(item, walk.allowance)
 
 
-def _function_parts(function: FunctionType, own: bool) -> list[Any]:
+def _function_parts(function: FunctionType, own: bool, walk: _Walk) -> list[Any]:
     mentioned = {name for code in nested(function.__code__) for name in code.co_names}
     names = sorted(mentioned & function.__globals__.keys()) if own else []
     used = {name: function.__globals__[name] for name in names}
@@ -122,7 +168,7 @@ def _function_parts(function: FunctionType, own: bool) -> list[Any]:
         with suppress(ValueError):  # a variable that has no value yet
             cells.append(cell.cell_contents)
     parts = [
-        _source(function.__code__),
+        _source(function.__code__, walk),
         function.__defaults__,
         function.__kwdefaults__,
         cells,
@@ -131,9 +177,14 @@ def _function_parts(function: FunctionType, own: bool) -> list[Any]:
     return [*parts, vars(function)] if vars(function) else parts
 
 
-def _pickled(item: Any) -> list[Any]:
+def _pickled(item: Any, allowance: Allowance) -> list[Any]:
     """Its pickle, and the user's code within it, which a pickle would give only by name."""
     code = []
+
+    class Buffer(io.BytesIO):
+        def write(self, data: Any) -> int:
+            allowance.spend(DATA, memoryview(data).nbytes)
+            return super().write(data)
 
     class Pickler(cloudpickle.Pickler):
         def persistent_id(self, part: Any) -> int | None:
@@ -144,22 +195,30 @@ def _pickled(item: Any) -> list[Any]:
             return None
 
     try:
-        Pickler(buffer := io.BytesIO()).dump(item)
-    except Exception:  # what cannot be described is never taken for an earlier optimiser
-        return [uuid.uuid4().hex]
+        Pickler(buffer := Buffer()).dump(item)
+    except Undescribed:
+        raise
+    except Exception as error:
+        raise Undescribed(f"a {type(item).__name__} that cannot be pickled ({error})") from None
+    allowance.refund(DATA, buffer.tell())  # the bytes are counted as a part in their turn
     return [buffer.getvalue(), *code]
 
 
-def _source(code: CodeType) -> str | CodeType:
+def _source(code: CodeType, walk: _Walk) -> str | CodeType:
     """The source, which outlasts a version of Python; but only if it is what is running."""
     with suppress(OSError, SyntaxError):
         # The file may have been edited since it was imported.
         text = "".join(inspect.findsource(code)[0])
-        on_disk = list(nested(compile(text, "", "exec", dont_inherit=True)))
+        if text not in walk.compiled:
+            walk.allowance.spend(CODE, len(text))
+            walk.compiled[text] = []  # so it stays, if the file no longer compiles
+            walk.compiled[text] += nested(compile(text, "", "exec", dont_inherit=True))
+        on_disk = walk.compiled[text]
         if code in on_disk and code.co_name != "<lambda>":
             return inspect.getsource(code).strip()
         if code in on_disk:
             # Lambdas may share a line: give them all, and which of them this is.
+            walk.allowance.spend(CODE, len(text))
             line = code.co_firstlineno
             nodes = (x for x in ast.walk(ast.parse(text)) if isinstance(x, ast.Lambda))
             sources = [ast.get_source_segment(text, x) for x in nodes if x.lineno == line]

@@ -16,6 +16,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 from domeopt.optimisers.blame import is_users
+from domeopt.runs.allowance import CODE, FILES, Allowance
 
 
 class Helper(NamedTuple):
@@ -38,21 +39,41 @@ def nested(code: CodeType) -> Iterator[CodeType]:
             yield from nested(constant)
 
 
-def imported_by(function: FunctionType) -> Helpers:
-    """The user's modules that its body imports, and those that they import. A package is whole."""
-    package = function.__globals__.get("__package__") or ""
-    # Of two scripts with a helper of the same name, each means the one beside it.
-    beside = str(Path(function.__code__.co_filename).parent)
-    path = [beside, *sys.path] if beside in sys.path else sys.path
-    helpers: Helpers = {}
-    waiting = _imports(function.__code__, package)
-    while waiting:
-        if (top := waiting.pop()) not in helpers:
-            for name, helper in _read(top, path):
-                helpers[name] = helper
-                with suppress(SyntaxError, ValueError):  # the run reports it, if it gets there
-                    waiting |= _imports(compile(helper.source, helper.file, "exec"), top)
-    return dict(sorted(helpers.items()))
+class Imports:
+    """Finds and reads the user's modules, each once, within an allowance."""
+
+    def __init__(self, allowance: Allowance) -> None:
+        self._allowance = allowance
+        self._read: dict[tuple[str, ...], tuple[Helpers, set[str]]] = {}
+
+    def of(self, function: FunctionType) -> Helpers:
+        """Those that its body imports, and those that they import. A package is whole."""
+        package = function.__globals__.get("__package__") or ""
+        # Of two scripts with a helper of the same name, each means the one beside it.
+        beside = str(Path(function.__code__.co_filename).parent)
+        path = [beside, *sys.path] if beside in sys.path else sys.path
+        helpers: Helpers = {}
+        waiting = _imports(function.__code__, package)
+        while waiting:
+            if (top := waiting.pop()) not in helpers:
+                if (key := (top, *path)) not in self._read:
+                    self._read[key] = self._modules(top, path)
+                modules, imported = self._read[key]
+                helpers |= modules
+                waiting |= imported
+        return dict(sorted(helpers.items()))
+
+    def _modules(self, top: str, path: list[str]) -> tuple[Helpers, set[str]]:
+        """The modules under a top-level name, and the top-level names that they import."""
+        files = list(_files(top, path, self._allowance))
+        sizes = {file: file.stat().st_size for _, file in files if file.is_file()}
+        self._allowance.spend(CODE, sum(sizes.values()))
+        sources = {file: file.read_bytes().replace(b"\r\n", b"\n") for file in sizes}
+        imported = set()
+        for file, source in sources.items():
+            with suppress(SyntaxError, ValueError):  # the run reports it, if it gets there
+                imported |= _imports(compile(source, str(file), "exec"), top)
+        return {name: Helper(str(file), sources.get(file, b"")) for name, file in files}, imported
 
 
 def _imports(code: CodeType, package: str) -> set[str]:
@@ -68,7 +89,7 @@ def _imports(code: CodeType, package: str) -> set[str]:
     return {top for name in names if (top := name.split(".")[0]).isidentifier()}
 
 
-def _read(top: str, path: list[str]) -> Iterator[tuple[str, Helper]]:
+def _files(top: str, path: list[str], allowance: Allowance) -> Iterator[tuple[str, Path]]:
     loaded = sys.modules.get(top)
     file_in_use = getattr(loaded, "__file__", None)
     if top in sys.builtin_module_names or (file_in_use and not is_own(loaded)):
@@ -77,20 +98,23 @@ def _read(top: str, path: list[str]) -> Iterator[tuple[str, Helper]]:
     spec = PathFinder.find_spec(top, path) or getattr(loaded, "__spec__", None)
     if spec and spec.submodule_search_locations is not None:
         for folder in map(Path, filter(is_users, spec.submodule_search_locations)):
-            for file in sorted(folder.rglob("*.py")):
+            for file in sorted(_scripts(folder, allowance)):
                 parts = (top, *file.relative_to(folder).with_suffix("").parts)
                 for depth in range(1, len(parts)):
                     opening = folder.joinpath(*parts[1:depth], "__init__.py")
-                    yield ".".join(parts[:depth]), _helper(opening)
+                    yield ".".join(parts[:depth]), opening
                 if file.stem != "__init__":
-                    yield ".".join(parts), _helper(file)
+                    yield ".".join(parts), file
     elif spec and spec.origin and spec.origin.endswith(".py") and is_users(spec.origin):
-        yield top, _helper(Path(spec.origin))
+        yield top, Path(spec.origin)
 
 
-def _helper(file: Path) -> Helper:
-    source = file.read_bytes() if file.is_file() else b""
-    return Helper(str(file), source.replace(b"\r\n", b"\n"))
+def _scripts(folder: Path, allowance: Allowance) -> Iterator[Path]:
+    """Every entry counts, since any folder of data can pass for a package."""
+    for entry in folder.rglob("*"):
+        allowance.spend(FILES)
+        if entry.match("*.py"):
+            yield entry
 
 
 class _Importer(MetaPathFinder, Loader):

@@ -24,6 +24,10 @@ _UNFORESEEN = (
     "the optimiser imports {} in a way that cannot be seen beforehand, so its stored runs will not "
     "be used again; a plain import statement avoids that"
 )
+_LEFT_OUT = (
+    "optimiser {!r} refers to {}, so an edit to it could go unnoticed, and its stored runs will "
+    "not be used again; install large code as a package, and load large data inside the function"
+)
 
 
 def study(
@@ -84,8 +88,15 @@ def obtain(
         for k, result, libraries, unforeseen in outcomes:
             if folder:
                 store.save(folder, runs[missing[k]], result, libraries, unforeseen)
-            if folder and unforeseen:
-                warnings.warn(_UNFORESEEN.format(", ".join(unforeseen)), stacklevel=2)
+                _warn_if_never_reused(runs[missing[k]], unforeseen)
             results[missing[k]] = result
             bar.update()
     return [results[i] for i in range(len(runs))]
+
+
+def _warn_if_never_reused(run: store.Run, unforeseen: list[str]) -> None:
+    if run.code and run.code.left_out:
+        name = run.name or name_of(run.method)
+        warnings.warn(_LEFT_OUT.format(name, run.code.left_out), stacklevel=3)
+    elif unforeseen:
+        warnings.warn(_UNFORESEEN.format(", ".join(unforeseen)), stacklevel=3)

@@ -95,7 +95,7 @@ class _Pickler(cloudpickle.Pickler):
 def _pack(run: Run) -> bytes:
     """Pickle an optimiser together with the user's modules, for workers that lack them."""
     registered = cloudpickle.list_registry_pickle_by_value()
-    _, own, helpers = run.code or ("", [], {})
+    own, helpers = (run.code.modules, run.code.helpers) if run.code else ([], {})
     # A module that is no longer imported goes by value in any case.
     modules = {m.__name__: m for m in own if m.__name__ in sys.modules.keys() - registered}.values()
     for module in modules:
