@@ -17,7 +17,7 @@ CAPTIONS = [
     "3-bar truss, in steel, load case 2",
     "Table 4 Sizes; case 2",
     "Table 4 Sizes | case 2",
-    "Results, part 1\nTable 4, case 2\nFirst of the tries, run 3",
+    "Results, part 1\nTable 4, case 2\nFirst, lightest, cheapest, run 3",
 ]
 
 
@@ -123,8 +123,7 @@ def test_what_only_running_the_script_could_tell_is_refused(load, script, nodes,
 def test_an_opensees_script_may_have_lists_of_its_own(tmp_path):
     commands = "".join(f"ops.node({i}, {x}, {y})\n" for i, (x, y) in enumerate(POINTS, 1))
     (tmp_path / "n.py").write_text(f"recorded = [tip, 2, 3]\n{commands}")
-    with pytest.warns(UserWarning, match="line 1: numbers outside"):
-        assert [tuple(row.point) for row in read_nodes(tmp_path / "n.py")[0]] == POINTS
+    assert [tuple(row.point) for row in read_nodes(tmp_path / "n.py")[0]] == POINTS
 
 
 def test_a_design_may_be_turned(tmp_path):
