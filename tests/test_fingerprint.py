@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import domeopt
+from domeopt.optimisers import blame
 from domeopt.optimisers.blame import is_users
 from domeopt.runs import allowance
 from domeopt.runs.fingerprint import fingerprint, survey
@@ -65,28 +66,38 @@ def digest(optimiser):
     return fingerprint(optimiser).split(":")[1][:16]
 
 
-def report_library_at(monkeypatch, folder):
-    monkeypatch.setattr(sysconfig, "get_path", {"stdlib": str(folder)}.get)
+@pytest.fixture
+def library_at(monkeypatch):
+    def forget():
+        is_users.cache_clear()
+        blame._pythons_folders.cache_clear()
+
+    def report(folder):
+        monkeypatch.setattr(sysconfig, "get_path", {"stdlib": str(folder)}.get)
+        forget()
+
+    yield report
+    forget()
 
 
 def test_fingerprints_are_those_of_the_release(mine):
     assert {name: digest(getattr(mine, name)) for name in RELEASED} == RELEASED
 
 
-def test_a_standard_library_behind_a_link(mine, tmp_path, monkeypatch):
+def test_a_standard_library_behind_a_link(mine, tmp_path, library_at):
     """As Homebrew has it: the library is known by one path, and its modules by another."""
     (link := tmp_path / "opt").symlink_to(sysconfig.get_path("stdlib"), target_is_directory=True)
     assert not is_users(str(link / "random.py"))
-    report_library_at(monkeypatch, link)
+    library_at(link)
     assert not is_users(mine.random.__file__) and is_users(mine.__file__)
     assert digest(mine.plain) == RELEASED["plain"]
 
 
-def test_compiled_modules_beside_the_library(tmp_path, monkeypatch):
+def test_compiled_modules_beside_the_library(tmp_path, library_at):
     """As Windows has it. Taken for the user's, this module could not be described."""
     compiled = ModuleType("_compiled")
     compiled.__file__, compiled.lock = str(tmp_path / "DLLs/_compiled.pyd"), threading.Lock()
-    report_library_at(monkeypatch, tmp_path / "Lib")
+    library_at(tmp_path / "Lib")
     assert fingerprint(partial(print, compiled)) == fingerprint(partial(print, compiled))
     assert is_users(str(tmp_path / "work/DLLs/mine.pyd"))
 

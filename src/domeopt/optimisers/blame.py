@@ -13,6 +13,7 @@ from domeopt.files.errors import InputError
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
+@cache  # a fingerprint asks of the same few files for each object
 def is_users(file: str) -> bool:
     """Whether a source file is neither Python's, nor an installed library's, nor ours."""
     path = Path(file)
@@ -22,16 +23,16 @@ def is_users(file: str) -> bool:
         return True
     if {"site-packages", "dist-packages"} & set(path.parts) or file.startswith("<frozen"):
         return False
-    folders = _pythons_folders(sysconfig.get_path("stdlib"))
+    folders = _pythons_folders()
     if any(x.is_relative_to(folder) for x in (path, real) for folder in folders):
         return False
     return not real.is_relative_to(_PACKAGE)
 
 
 @cache
-def _pythons_folders(stdlib: str) -> set[Path]:
+def _pythons_folders() -> set[Path]:
     """Where the standard library lies, by its given and its real path: Homebrew links to it."""
-    library = Path(stdlib)
+    library = Path(sysconfig.get_path("stdlib"))
     # Compiled modules lie in DLLs on Windows, and may have a prefix of their own elsewhere.
     compiled = [library.parent / "DLLs", sysconfig.get_config_var("DESTSHARED")]
     zipped = library.parent / f"python{sysconfig.get_config_var('py_version_nodot')}.zip"

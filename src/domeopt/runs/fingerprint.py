@@ -177,31 +177,44 @@ def _function_parts(function: FunctionType, own: bool, walk: _Walk) -> list[Any]
     return [*parts, vars(function)] if vars(function) else parts
 
 
+class _Buffer(io.BytesIO):
+    def __init__(self, allowance: Allowance) -> None:
+        super().__init__()
+        self.allowance = allowance
+
+    def write(self, data: Any) -> int:
+        self.allowance.spend(DATA, memoryview(data).nbytes)
+        return super().write(data)
+
+
+class _Pickler(cloudpickle.Pickler):
+    """Sets the user's code aside, which a pickle would give only by name."""
+
+    def __init__(self, buffer: _Buffer) -> None:
+        super().__init__(buffer)
+        self.code: list[Any] = []
+        self.allowance = buffer.allowance
+
+    def persistent_id(self, part: Any) -> int | None:
+        self.allowance.spend(VALUES)
+        is_code = isinstance(part, FunctionType | type) and _is_own_home(part.__module__)
+        if is_code or (isinstance(part, ModuleType) and is_own(part)):
+            self.code.append(part)
+            return len(self.code)
+        return None
+
+
 def _pickled(item: Any, allowance: Allowance) -> list[Any]:
-    """Its pickle, and the user's code within it, which a pickle would give only by name."""
-    code = []
-
-    class Buffer(io.BytesIO):
-        def write(self, data: Any) -> int:
-            allowance.spend(DATA, memoryview(data).nbytes)
-            return super().write(data)
-
-    class Pickler(cloudpickle.Pickler):
-        def persistent_id(self, part: Any) -> int | None:
-            is_code = isinstance(part, FunctionType | type) and _is_own_home(part.__module__)
-            if is_code or (isinstance(part, ModuleType) and is_own(part)):
-                code.append(part)
-                return len(code)
-            return None
-
+    """Its pickle, and the user's code within it."""
+    pickler = _Pickler(buffer := _Buffer(allowance))
     try:
-        Pickler(buffer := Buffer()).dump(item)
+        pickler.dump(item)
     except Undescribed:
         raise
     except Exception as error:
         raise Undescribed(f"a {type(item).__name__} that cannot be pickled ({error})") from None
     allowance.refund(DATA, buffer.tell())  # the bytes are counted as a part in their turn
-    return [buffer.getvalue(), *code]
+    return [buffer.getvalue(), *pickler.code]
 
 
 def _source(code: CodeType, walk: _Walk) -> str | CodeType:
