@@ -1,9 +1,14 @@
 """MATLAB optimisers. Those marked `octave` run in the real GNU Octave (make test-octave)."""
 
 import pickle
+import re
+import shlex
 import shutil
 import signal
+import subprocess
 import tempfile
+from argparse import Namespace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +17,21 @@ import pytest
 from processes import python, wait_for
 
 import domeopt
-from domeopt.optimisers import octave_files
+from domeopt.optimisers import octave_files, octave_process, octave_rehearsal
 from domeopt.optimisers.octave import matlab
 from domeopt.runs.fingerprint import fingerprint
+from domeopt.workflow.contests import load_optimisers
 
-octave = pytest.mark.octave
 HEADER = "function [score, best, curve] = Mine(N, Max_iter, lb, ub, dim, fobj)\n"
 DRAW = "fobj(lb + rand(1, dim) .* (ub - lb));"
 SEARCH = f"for k = 1:N * Max_iter, {DRAW} end"
+# The fingerprints under which release be24bc9 stored the runs of `released(kind)`.
+RELEASED = {
+    "rows": "Mine:ab7c34fda77f6ad963be45bbf5dba75e83c59281e5fb3e8e581c54e0bcf0b91f",
+    "columns": "Mine:0038c8139dc4524824dd313d2692485cb1a346f4246d351325f98e0624217ef1",
+    "column": "Mine:0c8bd94b19b06a7f5f6ca82d5c74da3b9a1478eb84da8fe47cdade9c7609d408",
+    "square": "Mine:80e1d848d85d9955887596700464c87ac2a33f0f89a3160516d7c4ab5062d2c7",
+}
 
 
 @pytest.fixture(autouse=True)
@@ -33,14 +45,76 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+def installed():
+    return octave_process.executable(octave_files.Sources(Path("tests"), ()))
+
+
+@cache
+def has_statistics():
+    code = "disp(numel(pkg('list', 'statistics')))"
+    listed = subprocess.run(
+        [installed(), "--norc", "--eval", code], capture_output=True, check=True
+    )
+    return listed.stdout.split()[-1] == b"1"
+
+
+@pytest.fixture(params=["statistics", "bare"])
+def packages(request, tmp_path, monkeypatch):
+    """Octave with its statistics package, if that is installed, and with every package hidden."""
+    octave_rehearsal.habits.cache_clear()
+    octave_rehearsal.passing.cache_clear()
+    own, program = tmp_path / "own", tmp_path / "octave"
+    own.mkdir()
+    write(program, f'#!/bin/sh\nexec {shlex.join([installed(), "--path", str(own)])} "$@"')
+    program.chmod(0o755)
+    monkeypatch.setenv("OCTAVE_EXECUTABLE", str(program))
+    if request.param == "bare":
+        # Octave runs the PKG_ADD of each folder on its path as it starts.
+        lists = (f"pkg('{x}_list', '{tmp_path / x}');" for x in ("global", "local"))
+        write(own / "PKG_ADD", "\n".join(lists))
+    elif not has_statistics():
+        pytest.skip("Octave's statistics package is not installed")
+    return request.param
+
+
+@pytest.fixture
+def no_octave(monkeypatch):
+    octave_rehearsal.habits.cache_clear()
+    octave_rehearsal.passing.cache_clear()
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("OCTAVE_EXECUTABLE", raising=False)
+
+
+def octave(test):
+    return pytest.mark.octave(pytest.mark.usefixtures("packages")(test))
+
+
 def write(name, text):
-    Path(name).parent.mkdir(exist_ok=True)
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
     Path(name).write_text(text + "\n")
 
 
-def mine(body, header=HEADER, call=None):
+def mine(body, header=HEADER, call=None, population=5):
     write("Mine.m", header + body)
-    return matlab("Mine.m", call, population=5)
+    return matlab("Mine.m", call, population)
+
+
+def advice(optimiser, complaint, flag="--call"):
+    """The value that the error proposes for an option."""
+    with pytest.raises(domeopt.InputError, match=complaint) as caught:
+        asked(optimiser)
+    return re.search(f'{flag} "(.*?)"', str(caught.value))[1]
+
+
+def released(kind):
+    designs = {
+        "rows": "ones(N, dim)",
+        "columns": "ones(dim, N)",
+        "column": "lb'",
+        "square": "eye(dim)",
+    }
+    Path("Mine.m").write_bytes(f"{HEADER}fobj({designs[kind]});\n".encode())
+    return matlab("Mine.m", population=5)
 
 
 def optimize(optimiser, budget=40, **settings):
@@ -94,6 +168,7 @@ def test_the_call_follows_the_signature(header, call):
         ("function Mine(fobj, a, b, c, d, e)", None, r"Mine\(fobj, a, b, c, d, e\); give the call"),
         ("function Mine(problem, options)", None, "--call"),
         ("clear; x = 1;", None, "is a script"),
+        ("% A class.\nclassdef Mine < ALGORITHM\nend", None, "a class .*PlatEMO.*plain function"),
         (HEADER, "Mine(N, 3)", "must pass on fobj"),
     ],
 )
@@ -117,7 +192,8 @@ def test_bad_files_and_settings(monkeypatch):
         matlab("Mine.m")
 
 
-def test_the_fingerprint_follows_what_the_optimiser_can_use(folder):
+@pytest.mark.filterwarnings("ignore:.*without GNU Octave")
+def test_the_fingerprint_follows_what_the_optimiser_can_use(folder, no_octave):
     prints = [fingerprint(mine("addpath('tools'); load shifts; csvread('a.csv');"))]
     for name in ("helper.m", "helper.m", "private/b.m", "tools/c.m", "shifts.mat", "a.csv"):
         write(name, f"% {len(prints)}")
@@ -131,13 +207,46 @@ def test_the_fingerprint_follows_what_the_optimiser_can_use(folder):
     assert fingerprint(matlab(moved / "Mine.m", population=5)) == prints[-1]
 
 
-def test_without_octave_there_is_a_one_line_hint(cli, monkeypatch):
+def test_without_octave_there_is_a_one_line_hint(cli, no_octave):
     mine(SEARCH)
-    monkeypatch.setenv("PATH", "")
     status, _, errors = cli("compare", "ten-bar", "Mine.m")
     assert status == 2
     [line] = errors.splitlines()
-    assert "Mine.m" in line and "apt install octave" in line
+    assert "Mine.m" in line and "apt install octave" in line and "OCTAVE_EXECUTABLE" in line
+
+
+def test_a_wrong_octave_executable_is_named(monkeypatch):
+    monkeypatch.setenv("OCTAVE_EXECUTABLE", "nowhere/octave")
+    with pytest.raises(domeopt.InputError, match="OCTAVE_EXECUTABLE is nowhere/octave, which"):
+        asked(mine(SEARCH))
+
+
+def test_a_name_in_the_wrong_case_is_refused_where_the_system_finds_it(monkeypatch):
+    write("Mine.m", HEADER)
+    monkeypatch.setattr(Path, "is_file", lambda path: path.name.lower() == "mine.m")
+    with pytest.raises(domeopt.InputError, match="upper and lower case"):
+        matlab("mine.m")
+
+
+def test_without_octave_the_fingerprint_is_kept_but_said_to_be_unchecked(no_octave):
+    with pytest.warns(UserWarning, match="whether the code passes designs as columns"):
+        assert fingerprint(released("rows")) == RELEASED["rows"]
+
+
+@pytest.mark.filterwarnings("ignore:.*without GNU Octave")
+def test_further_folders_are_checked_and_count_in_the_fingerprint(folder, no_octave):
+    write("a/Mine.m", HEADER)
+    prints = [fingerprint(matlab("a/Mine.m"))]
+    for text in ("% one", "% two"):
+        write("b/helper.m", text)
+        prints.append(fingerprint(matlab("a/Mine.m", folders=["b"])))
+    assert len(set(prints)) == 3
+    moved = shutil.copytree(".", folder / "moved")
+    assert fingerprint(matlab(moved / "a/Mine.m", folders=moved / "b")) == prints[-1]
+    with pytest.raises(domeopt.InputError, match="c: no such folder"):
+        matlab("a/Mine.m", folders=["c"])
+    with pytest.raises(domeopt.InputError, match=r"--path is for a \.m file"):
+        load_optimisers(Namespace(optimisers=["mine.py:f"], call=None, path=["b"]))
 
 
 @octave
@@ -216,8 +325,9 @@ def test_printing_plotting_waiting_and_writing_do_no_harm(capfd):
         ("\n\nx = (1;", r"Mine.m, line 4: syntax error: x = \(1;"),
         ('error("two\\nlines");', "Mine.m, line 2: two lines"),
         ("randi(-1);", "Mine.m, line 2: randi"),
-        ("nowhere(1);", "Mine.m, line 2: 'nowhere' undefined"),
-        ("pkg unload statistics; unifrnd(0, 1);", "line 2: 'unifrnd' .*statistics package"),
+        ("nowhere(1);", "Mine.m, line 2: 'nowhere' undefined.*--path.*toolbox.*own nowhere.m"),
+        ("feval('nowhere');", "Mine.m, line 2: 'nowhere' undefined.*--path"),
+        ("tall(1);", "line 2: 'tall' undefined.*Octave lacks"),
         ("while true, try, fobj([1, 2]); end, end", r"Mine.m, line 2: .*\[1 2\], but dim is 10"),
         ("fobj(lb * 1i);", "Mine.m, line 2: .*real numbers"),
         ("\nfobj(ub + 1);", "Mine.m, line 3: .*outside the bounds.*--clip"),
@@ -235,9 +345,13 @@ def test_an_error_is_one_line_with_the_users_file_and_line(body, complaint, fold
 
 
 @octave
-def test_the_statistics_package_is_loaded_and_seeded():
+def test_the_statistics_package_is_loaded_and_seeded_or_else_named(packages):
     optimiser = mine("fobj(unifrnd(lb, ub)); fobj(normrnd(lb, 1));")
-    assert asked(optimiser) == asked(optimiser) != asked(optimiser, seed=1)
+    if packages == "bare":
+        with pytest.raises(domeopt.InputError, match=r"'unifrnd' .*apt install octave-statistics"):
+            asked(optimiser)
+    else:
+        assert asked(optimiser) == asked(optimiser) != asked(optimiser, seed=1)
 
 
 @octave
@@ -266,7 +380,153 @@ def test_compare_stores_runs_and_notices_an_edited_helper(cli):
     assert compare(0.6)[0] != output
 
 
+DESIGNS = "X = lb + (1:n)' + (1:dim) / 8;"  # for n = 3, as below
+SQUARE = [[2.125, 2.25, 2.375], [3.125, 3.25, 3.375], [4.125, 4.25, 4.375]]
+AS_ROWS = "f = fobj(X); assert(size(f), [n, 1]); assert(dim ~= 3 || isequal(f, X * [1; 10; 100]));"
+AS_COLUMNS = AS_ROWS.replace("fobj(X)", "fobj(X')'")
+
+
 @octave
+@pytest.mark.parametrize("passing", [AS_ROWS, AS_COLUMNS], ids=["rows", "columns"])
+@pytest.mark.parametrize(
+    ("population", "sizes"),
+    [(3, "N"), (7, "[N, 3]"), (13, "[N, 3]"), (20, "N:-1:3")],
+    ids=["dim", "rehearsal", "probe", "shrinking"],
+)
+def test_a_square_population_is_read_as_the_code_means_it(passing, population, sizes):
+    body = f"fobj(lb'); for n = {sizes}, {DESIGNS} {passing} end"
+    assert asked(mine(body, population=population))[-3:] == SQUARE
+
+
+@octave
+def test_columns_are_counted_when_the_rehearsal_is_square():
+    body = f"n = N; {DESIGNS} for k = 1:2 * Max_iter, {AS_COLUMNS} end"
+    line = mine(body, population=7).describe(140)
+    assert "Max_iter = 10 for 14 evaluations" in line and "a design is a column" in line
+
+
+@octave
+def test_each_line_is_read_in_its_own_way():
+    optimiser = mine(f"n = N; {DESIGNS} {AS_ROWS}\n{AS_COLUMNS}", population=3)
+    assert asked(optimiser) == 2 * SQUARE
+
+
+@octave
+def test_earlier_calls_tell_the_way_where_the_rehearsal_cannot():
+    body = f"assert(dim, 3); n = 2; {DESIGNS} {AS_COLUMNS}\nn = 3; {DESIGNS} {AS_COLUMNS}"
+    assert asked(mine(body))[-3:] == SQUARE
+
+
+@octave
+@pytest.mark.parametrize("before", ["fobj(lb');", "fobj(ones(N, dim));"])
+@pytest.mark.parametrize(
+    ("passing", "name"), [(AS_ROWS, "rows"), (AS_COLUMNS, "columns")], ids=["rows", "columns"]
+)
+def test_a_line_that_passes_only_squares_is_settled_by_the_user(before, passing, name):
+    body = f"{before}\nn = dim; {DESIGNS} {passing}"
+    call = advice(mine(body), "line 3: .*square matrix, 3 by 3.*ambiguous.*fobj_columns")
+    assert asked(mine(body, call=call.replace("rows", name)))[-3:] == SQUARE
+
+
+@octave
+@pytest.mark.parametrize(
+    ("kind", "kept"), [("rows", True), ("column", True), ("columns", False), ("square", False)]
+)
+def test_runs_that_may_have_misread_a_square_are_not_found_again(kind, kept):
+    assert (fingerprint(released(kind)) == RELEASED[kind]) == kept
+
+
+@octave
+def test_toolbox_functions_have_their_values():
+    body = """assert(normr([3, 4; 0, 0; -5, 12]), [0.6, 0.8; sqrt([0.5, 0.5]); -5/13, 12/13], eps);
+        assert(normc([3, 0; 4, 2]), [0.6, 0; 0.8, 1], eps);
+        assert(logsig([-1000, 0; log(3), 1000]), [0, 0.5; 0.75, 1], eps);
+        assert(tansig([-1000, log(2)]), [-1, 0.6], eps); fobj(lb);"""
+    assert asked(mine(body)) == [[1, 1, 1]]
+
+
+@octave
+def test_toolbox_functions_yield_to_the_users_and_octaves():
+    for value, file in enumerate(["normr", "tools/normc", "../other/logsig", "../own/tansig"]):
+        write(f"{file}.m", f"function y = {Path(file).name}(x)\ny = {value + 2};")
+    mine("addpath('tools'); fobj(lb * (normr(0) * normc(0) * logsig(0) * tansig(0)));")
+    assert asked(matlab("Mine.m", folders=["../other"])) == [[120] * 3]
+
+
+@octave
+@pytest.mark.parametrize(("outputs", "place"), [("f, v", "1"), ("v, f, details", "2")])
+def test_the_advice_on_several_outputs_works(outputs, place):
+    body = f"[{outputs}] = fobj(lb, 1); fobj(lb * f + v);"
+    call = advice(mine(body), "line 2: fobj returns one value, the penalised weight")
+    assert asked(mine(body, call=call.replace("K", place))) == [[1] * 3, [111] * 3]
+
+
+@octave
+def test_code_may_try_for_several_outputs():
+    assert asked(mine("try, [f, g] = fobj(lb); catch, fobj(ub); end")) == [[9] * 3]
+
+
+@octave
+@pytest.mark.parametrize("name", ["Run_no", "beta"])
+def test_the_advice_on_a_seventh_argument_works(name):
+    header, body = HEADER.replace("fobj", f"fobj, {name}"), f"fobj(lb * {name});"
+    call = advice(mine(body, header), f"line 2: .*takes {name}, which domeopt does not pass")
+    assert asked(mine(body, header, call.replace(name, "4"))) == [[4] * 3]
+    optional = mine(f"if nargin < 7, {name} = 2; end; {body}", header)
+    assert asked(optional) == [[2] * 3]
+    assert f"nothing is passed for {name}" in optional.describe(60)
+
+
+@octave
+def test_the_advice_on_a_script_works():
+    search = "CostFunction(VarMax .* ones(1, nVar));"
+    with pytest.raises(domeopt.InputError, match="is a script") as caught:
+        mine(f"clear; CostFunction = @sum;\nnVar = 5; VarMax = 1;\n{search}", header="")
+    header, settings = re.search(r"`(function .*?)`.*\((.*;)\)", str(caught.value)).groups()
+    assert asked(mine(f"\n{settings} {search}", header)) == [[9] * 3]
+
+
+@octave
+@pytest.mark.parametrize("place", [".", "shared tools", "mine/tools"])
+def test_the_advice_on_a_helper_in_another_folder_works(place):
+    write("mine/Mine.m", HEADER + "fobj(corner(ub));")
+    write(f"{place}/corner.m", "function x = corner(ub)\nx = ub - 2;")
+    path = advice(matlab("mine/Mine.m"), "'corner' undefined.*folders=", "--path")
+    args = Namespace(optimisers=["mine/Mine.m"], call=None, population=5, path=[path])
+    assert asked(load_optimisers(args)["Mine"]) == [[7] * 3]
+
+
+@octave
+def test_further_folders_travel_and_lie_as_they_did():
+    write("all/mine/Mine.m", HEADER + "fobj([own, first, load('../../b/c.txt')]);")
+    for file, value in [("all/mine/own", 2), ("all/own", 9), ("all/first", 3), ("b/first", 9)]:
+        write(f"{file}.m", f"function x = {Path(file).name}()\nx = {value};")
+    write("b/c.txt", "4")
+    packed = pickle.dumps(matlab("all/mine/Mine.m", folders=["all", "b"]))
+    shutil.rmtree("all")
+    shutil.rmtree("b")
+    assert asked(pickle.loads(packed)) == [[2, 3, 4]]
+
+
+@octave
+def test_an_error_in_a_further_folder_names_its_file():
+    write("mine/Mine.m", HEADER + "addpath('../tools'); broken();")
+    write("tools/broken.m", "function broken()\nerror('no');")
+    with pytest.raises(domeopt.InputError, match=r"^tools.broken\.m, line 2: no$"):
+        asked(matlab("mine/Mine.m", folders=["tools"]))
+
+
+@octave
+def test_octave_executable_names_an_octave_off_the_path(monkeypatch):
+    optimiser = mine("fobj(ub);")
+    Path("my programs").mkdir()
+    Path("my programs/octave").symlink_to(installed())
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setenv("OCTAVE_EXECUTABLE", '"my programs/octave"')
+    assert asked(optimiser) == [[9] * 3]
+
+
+@pytest.mark.octave
 @pytest.mark.parametrize("how", ["SIGINT", "SIGTERM", "SIGKILL"])
 @pytest.mark.parametrize("workers", [1, 2])
 def test_no_process_outlives_the_parent(how, workers, folder):

@@ -10,16 +10,19 @@ import tempfile
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 import numpy as np
 
 from domeopt.files.errors import InputError
+from domeopt.optimisers import octave_messages
 from domeopt.optimisers.octave_files import Sources
+from domeopt.optimisers.octave_matrices import COLUMNS, SQUARE, Reader
 
 Objective = Callable[[np.ndarray], Any]
 _DRIVER = Path(__file__).with_name("octave_driver")
+_PROGRAM = "octave-cli.exe" if os.name == "nt" else "octave-cli"
 _DESIGNS, _ERROR = b"<domeopt> designs", b"<domeopt> error "
 # Functions that draw, wait or reseed, by what their idle stand-ins return.
 _IDLE = {
@@ -58,27 +61,50 @@ finally:
 
 
 def executable(sources: Sources) -> str:
-    if found := shutil.which("octave-cli") or shutil.which("octave"):
-        return found
+    """The Octave that OCTAVE_EXECUTABLE names, as for oct2py, or else the one on the PATH."""
+    named = os.environ.get("OCTAVE_EXECUTABLE", "").strip('"')  # Windows's `set` keeps quotes
+    named = str(Path.home()) + named[1:] if named.startswith("~/") else named
+    for name in [named] if named else ["octave-cli", "octave"]:
+        if found := shutil.which(name):
+            return str(Path(found).absolute())  # it is started in another folder
+    if named:
+        raise InputError(
+            f"{sources.path}: OCTAVE_EXECUTABLE is {named}, which is no program; "
+            f"set it to the path of {_PROGRAM}, or unset it to use the PATH"
+        )
     raise InputError(
-        f"{sources.path}: running it needs GNU Octave on the PATH (on Debian: apt install octave)"
+        f"{sources.path}: running it needs GNU Octave on the PATH (on Debian: apt install octave), "
+        f"or OCTAVE_EXECUTABLE set to the path of {_PROGRAM}"
     )
 
 
-def run(sources: Sources, call: str, values: dict[str, Any], objective: Objective) -> None:
+def run(
+    sources: Sources,
+    call: str,
+    values: dict[str, Any],
+    objective: Objective,
+    reader: Reader | None = None,
+) -> None:
     """Evaluate ``call`` with the arguments of domeopt_run.m; fobj asks ``objective``."""
     command = [executable(sources), "--norc", "--quiet", "--no-history", "--no-window-system"]
     names = ("N", "Max_iter", "lb", "ub", "dim", "budget", "seed")
     arguments = ", ".join(str(np.asarray(values[name]).tolist()) for name in names)
     with tempfile.TemporaryDirectory(prefix="domeopt-", ignore_cleanup_errors=True) as name:
         top = Path(name).resolve()
-        _lay_out(top, sources, call)
+        home = _home(top, sources)
+        _lay_out(top, home, sources, call)
         (top / "start.m").write_text(f"domeopt_run({arguments});\n")
-        with _process([*command, "--path", str(top), str(top / "start.m")], top) as octave:
-            _serve(octave, objective, values["dim"], sources, top / "user")
+        with _process([*command, "--path", str(top), str(top / "start.m")], top, home) as octave:
+            _serve(octave, objective, reader or Reader(call), values["dim"], sources, call, home)
 
 
-def _lay_out(top: Path, sources: Sources, call: str) -> None:
+def _home(top: Path, sources: Sources) -> Path:
+    """Our copy of the optimiser's folder: so deep, that its other folders lie as at the user's."""
+    ups = max((PurePosixPath(name).parts.count("..") for name in sources.folders), default=0)
+    return top.joinpath("user", *["domeopt-home"] * max(ups, 1))
+
+
+def _lay_out(top: Path, home: Path, sources: Sources, call: str) -> None:
     files = {file.relative_to(_DRIVER): file.read_bytes() for file in _DRIVER.rglob("*.m")}
     for value, names in _IDLE.items():
         for name in names.split():
@@ -86,7 +112,10 @@ def _lay_out(top: Path, sources: Sources, call: str) -> None:
             files[Path("stand-ins", f"{name}.m")] = code.encode()
     for name, content in sources.files:
         is_code = name.endswith(".m")
-        files[Path("user", name)] = _RESEEDING.sub(_KEEP_SEED, content) if is_code else content
+        copy = Path(os.path.normpath(home / name)).relative_to(top)
+        files[copy] = _RESEEDING.sub(_KEEP_SEED, content) if is_code else content
+    folders = [os.path.normpath(home / name) for name in (".", *sources.folders)]
+    files[Path("folders.txt")] = os.fsencode("\n".join(folders))
     files[Path("call.txt")] = call.encode()
     for path, content in files.items():
         (top / path).parent.mkdir(parents=True, exist_ok=True)
@@ -94,13 +123,13 @@ def _lay_out(top: Path, sources: Sources, call: str) -> None:
 
 
 @contextmanager
-def _process(command: list[str], top: Path) -> Iterator[subprocess.Popen[bytes]]:
+def _process(command: list[str], top: Path, home: Path) -> Iterator[subprocess.Popen[bytes]]:
     """Octave, killed on leaving with whatever it started: no try/catch outlasts the budget."""
     # In sessions of their own, so that a signal to our group leaves the watchdog to its work.
     apart: dict[str, Any] = {"stdin": subprocess.PIPE, "start_new_session": True}
     octave = subprocess.Popen(
         command,
-        cwd=top / "user",
+        cwd=home,
         env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -125,24 +154,37 @@ def _process(command: list[str], top: Path) -> Iterator[subprocess.Popen[bytes]]
 
 
 def _serve(
-    octave: subprocess.Popen[bytes], objective: Objective, dim: int, sources: Sources, copy: Path
+    octave: subprocess.Popen[bytes],
+    objective: Objective,
+    reader: Reader,
+    dim: int,
+    sources: Sources,
+    call: str,
+    home: Path,
 ) -> None:
     assert octave.stdin and octave.stdout
     printed: deque[bytes] = deque(maxlen=2)
     refusal = None
     for line in octave.stdout:
         if line.startswith(_DESIGNS):
-            designs = np.array(line[len(_DESIGNS) :].split(), dtype=float).reshape(-1, dim)
+            label, caller, *numbers = line[len(_DESIGNS) :].decode().split()
+            designs = np.array(numbers, dtype=float).reshape(-1, dim)
             try:
-                answer = objective(designs[0] if len(designs) == 1 else designs)
+                as_columns = reader.way(label, caller, designs) == COLUMNS
+                if as_columns and label == SQUARE:
+                    designs = np.ascontiguousarray(designs.T)
+                values = objective(designs[0] if len(designs) == 1 else designs)
+                answer = np.append(as_columns, values)
             except InputError as error:
                 # To a NaN, fobj replies with the line that called it.
-                refusal, answer = error, np.full(len(designs), np.nan)
+                refusal, answer = error, np.full(1 + len(designs), np.nan)
             _reply(octave.stdin, answer)
         elif line.startswith(_ERROR):
             message, *stack = line[len(_ERROR) :].decode(errors="replace").strip().split("\t")
             failure = refusal or InputError(message)  # the referee knows its own by identity
-            failure.args = (_worded(str(failure), stack, sources, copy),)
+            message, stack = octave_messages.tidied(str(failure), stack)
+            lines = _users_lines(stack, sources, home)
+            failure.args = (octave_messages.worded(message, lines, sources, call),)
             raise failure
         elif line.strip():
             printed.append(line)
@@ -157,17 +199,12 @@ def _reply(pipe: IO[bytes], answer: Any) -> None:
         pipe.flush()
 
 
-def _worded(message: str, stack: list[str], sources: Sources, copy: Path) -> str:
-    """One line that names the user's own file, not our copy, and the innermost line of theirs."""
-    message = " ".join(message.split("Please read <")[0].split())
-    if parse := re.match(r"parse error near line (\d+) of file (.*?\.m) (.*?)[ ^]*$", message):
-        message, stack = parse[3].replace(" >>>", ":"), [f"{parse[2]}:{parse[1]}"]
-    message = re.sub(r" near line \d+, column \d+", "", message)
-    missing = r"('\w+') undefined The .* belongs to the (\w+) package.*"
-    hint = r"\1 is undefined: it is in Octave's \2 package (on Debian: apt install octave-\2)"
-    message = re.sub(missing, hint, message) if "not implemented" not in message else message
-    for frame in stack:
-        file, _, line = frame.rpartition(":")
-        if Path(file).is_relative_to(copy):
-            return f"{sources.path.parent / Path(file).relative_to(copy)}, line {line}: {message}"
-    return f"{sources.path}: in the call: {message}"
+def _users_lines(stack: list[str], sources: Sources, home: Path) -> list[str]:
+    """The frames in our copies of the user's files, under the names of the originals."""
+    originals = {
+        Path(os.path.normpath(home / name)): os.path.normpath(sources.path.parent / name)
+        for name, _ in sources.files
+    }
+    frames = (frame.rpartition(":") for frame in stack)
+    places = ((Path(os.path.normpath(file)), line) for file, _, line in frames)
+    return [f"{originals[file]}:{line}" for file, line in places if file in originals]

@@ -40,6 +40,8 @@ def load_optimisers(args: Namespace) -> dict[str, Any]:
     texts = list(dict.fromkeys(args.optimisers))
     if args.call and not any(text.endswith(".m") for text in texts):
         raise InputError("--call is for a .m file, and none is named")
+    if getattr(args, "path", None) and not any(text.endswith(".m") for text in texts):
+        raise InputError("--path is for a .m file, and none is named")
     names = [Path(x).stem if x.endswith(".m") else x.rpartition(":")[2] for x in texts]
     names = names if len(set(names)) == len(names) else texts
     # A user's function may well be called SHADE, as ours is.
@@ -69,7 +71,8 @@ def only_json(wanted: bool) -> Iterator[None]:
 
 def _load(text: str, args: Namespace) -> Any:
     if text.endswith(".m"):
-        optimiser = domeopt.matlab(text, args.call, args.population)
+        folders = getattr(args, "path", None)
+        optimiser = domeopt.matlab(text, args.call, args.population, folders=folders)
         print(optimiser.describe(getattr(args, "budget", BUDGET)), file=sys.stderr)
         return optimiser
     file, _, name = text.rpartition(":")

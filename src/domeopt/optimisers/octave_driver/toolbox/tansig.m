@@ -1,0 +1,3 @@
+function y = tansig(x)
+  y = tanh(x);
+end
