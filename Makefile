@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: paper figures suite lab test test-wheel test-browser test-latex test-octave test-lowest \
+.PHONY: paper figures reference suite lab test test-wheel test-browser test-latex test-octave test-lowest \
 	test-pins test-processors bench pins
 
 paper: .venv/installed  ## every run from scratch, then every table and figure
@@ -10,6 +10,10 @@ paper: .venv/installed  ## every run from scratch, then every table and figure
 
 figures: .venv/installed  ## every table and figure, from the stored runs
 	$(BIN)/domeopt paper --out . --stored $(ARGS)
+
+reference:  ## deliberately: the tables of the last `make paper` become those that the verdict expects
+	rm -f data/reference/*.csv
+	cp figures/tables/*.csv data/reference/
 
 suite: .venv/installed  ## beyond the paper: the seven proofs and the league
 	$(BIN)/domeopt suite --out . $(ARGS)

@@ -10,7 +10,7 @@ import numpy as np
 from tqdm import tqdm
 
 from domeopt.mechanics.problem import Problem
-from domeopt.optimisers.methods import BUDGET, Method, name_of
+from domeopt.optimisers.methods import BUDGET, Method, name_of, warn_if_square
 from domeopt.optimisers.record import Result
 from domeopt.runs import store
 from domeopt.runs.workers import carry_out
@@ -57,6 +57,7 @@ def study(
     results = obtain(planned, None if folder is None else Path(folder), (), workers, cluster)
     if callable(method) and repeats(results):
         warnings.warn(f"optimiser {name_of(method)!r}: {REPEATS}", stacklevel=2)
+    warn_if_square(method, results)
     return results
 
 

@@ -74,6 +74,8 @@ def _parser() -> argparse.ArgumentParser:
             add("--rising-penalty", action="store_true", help="let the penalty rise over a run")
             add("--population", type=int, default=50, help="N, for a .m file (default: 50)")
             add("--call", metavar="CODE", help=_CALL)
+            purpose = "a further folder of helpers, for a .m file; may be repeated"
+            add("--path", action="append", metavar="DIR", help=purpose)
         return sub
 
     sub = command("paper", "rebuild every table and figure of the paper", "out", "budget", "study")
@@ -101,10 +103,13 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--order", metavar="NAME", help=purpose)
     sub.add_argument("--no-optimum", action="store_true", help="skip the distance from the optimum")
     purpose = "run your optimisers under the paper's protocol"
-    command("compare", purpose, "problem", "out", "budget", "study", "contest")
+    add = command("compare", purpose, "problem", "out", "budget", "study", "contest").add_argument
+    purpose = "your own penalty, for SHADE too; a fixed one takes E2LAST"
+    add("--penalty", type=float, nargs=3, metavar=("E1", "E2FIRST", "E2LAST"), help=purpose)
     purpose = "rank your optimisers among the stored rivals"
     add = command("league", purpose, "json", "folder", "workers", "contest").add_argument
     add("--runs", type=int, help="the first RUNS seeds, of every entrant (default: all 20)")
+    add("--tune", action="store_true", help="tune your population as the stored entrants' was")
     add("--problems", nargs="+", metavar="NAME", help="default: all seven")
     purpose = "the output folder of `domeopt suite`, in place of the shipped results"
     add("--stored", type=Path, metavar="DIR", help=purpose)

@@ -18,7 +18,7 @@ from domeopt.optimisers.methods import BUDGET
 from domeopt.runs.helpers import is_own
 from domeopt.workflow.commands import chosen_problem, output_folder
 
-_OPTIONS = ("runs", "budget", "seed", "workers", "cluster", "clip", "rising_penalty")
+_OPTIONS = ("runs", "budget", "seed", "workers", "cluster", "clip", "rising_penalty", "penalty")
 
 
 def compare(args: Namespace) -> int:
@@ -40,7 +40,7 @@ def load_optimisers(args: Namespace) -> dict[str, Any]:
     texts = list(dict.fromkeys(args.optimisers))
     if args.call and not any(text.endswith(".m") for text in texts):
         raise InputError("--call is for a .m file, and none is named")
-    if getattr(args, "path", None) and not any(text.endswith(".m") for text in texts):
+    if args.path and not any(text.endswith(".m") for text in texts):
         raise InputError("--path is for a .m file, and none is named")
     names = [Path(x).stem if x.endswith(".m") else x.rpartition(":")[2] for x in texts]
     names = names if len(set(names)) == len(names) else texts
@@ -71,7 +71,7 @@ def only_json(wanted: bool) -> Iterator[None]:
 
 def _load(text: str, args: Namespace) -> Any:
     if text.endswith(".m"):
-        folders = getattr(args, "path", None)
+        folders = args.path
         optimiser = domeopt.matlab(text, args.call, args.population, folders=folders)
         print(optimiser.describe(getattr(args, "budget", BUDGET)), file=sys.stderr)
         return optimiser
