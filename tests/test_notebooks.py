@@ -1,13 +1,16 @@
-"""Notebooks under other parameters, today's and the first release's, run in this process.
+"""Notebooks under other parameters, today's and those of each release, run in this process.
 
-tests/released/ keeps the code cells of release 1.0, as users' copies have them.
+tests/released/ keeps the code cells of each release, as users' copies have them.
 """
 
+import ast
 import re
+import runpy
 import sys
 from pathlib import Path
 
 import matplotlib as mpl
+import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pandas as pd
@@ -33,11 +36,25 @@ TRIALS = {
     "07_own_design": {},
     "08_own_optimiser": {"dome": "crowned-dome", "runs": 1, "budget": 200},
     "09_explorer": {"runs": 1, "budget": 100},
+    "10_benchmarks": {},
+    "11_league": {},
+    "12_from_scratch": {"budget": 200},
+    "13_inside_shade": {"runs": 2, "budget": 200},
 }
 
 
-def released(name):
-    return (RELEASED / f"{name}.txt").read_text(encoding="utf-8").split("# %%\n")[1:]
+def released(name, release="9c0850d"):
+    return (RELEASED / release / f"{name}.txt").read_text(encoding="utf-8").split("# %%\n")[1:]
+
+
+def distinct_copies():
+    """(release, name) of each released notebook; of those that differ only in comments, one."""
+    paths = sorted(RELEASED.glob("*/*.txt"))
+    by_code = {ast.dump(ast.parse(path.read_text(encoding="utf-8"))): path for path in paths}
+    return [(path.parent.name, path.stem) for path in by_code.values()]
+
+
+COPIES = distinct_copies()
 
 
 def code(path):
@@ -75,6 +92,7 @@ def run(tmp_path, monkeypatch):
 
     with mpl.rc_context():
         yield run
+    plt.close("all")
     shell.restore_sys_module_state()
     InteractiveShell.clear_instance()
 
@@ -84,15 +102,19 @@ def outside_results(folder):
     return [path for path in files if path.parts[0] != "results"]
 
 
-@pytest.mark.parametrize("name", TRIALS)
-def test_a_released_copy_runs_and_spares_the_paper(run, tmp_path, name):
-    _, output = run(released(name), **TRIALS[name])
+@pytest.mark.parametrize(("release", "name"), COPIES)
+def test_a_released_copy_runs_and_spares_the_paper(run, tmp_path, release, name):
+    if name in ("10_benchmarks", "11_league"):  # with no other parameter, they write in place
+        run(released(name, release), out="mine")
+        assert any(Path("mine/figures").glob("*.png"))
+        return
+    _, output = run(released(name, release), **TRIALS[name])
     assert outside_results(tmp_path) == []
     if TRIALS[name]:
         folder = Path(re.search(r"Files go to (.*), so", output.stdout)[1])
         assert folder.parts[:2] == ("..", "results") and any(folder.rglob("*.*"))
     else:
-        assert "kg" in output.stdout
+        assert "kg" in output.stdout + "".join(x.data["text/plain"] for x in output.outputs)
     if name == "03_results":
         captions = [x.data["text/plain"] for x in output.outputs]
         captions += [path.read_text("utf-8") for path in folder.rglob("*.tex")]
@@ -101,7 +123,16 @@ def test_a_released_copy_runs_and_spares_the_paper(run, tmp_path, name):
     if name == "02_sensitivity":
         assert "too few runs to tell any size from N = 50" in output.outputs[0].data["text/plain"]
     if name == "04_scorecard":
-        assert "Computed from 2 runs" in output.outputs[0].data["text/plain"]
+        assert any("Computed from 2 runs" in x.data["text/plain"] for x in output.outputs)
+
+
+def test_the_released_entrants_run():
+    entrants = runpy.run_path(str(RELEASED / "be24bc9" / "entrants.py"))
+    optimisers = [*entrants["RANKED"].values(), *entrants["UNRANKED"].values()]
+    optimisers.append(entrants["on_log_areas"](entrants["shade"]))
+    problem = domeopt.load("ten-bar")
+    for optimiser in optimisers:
+        assert domeopt.optimize(problem, optimiser, budget=400).evaluations == 400, optimiser
 
 
 def another(value):
@@ -113,7 +144,7 @@ def another(value):
 @pytest.mark.parametrize(
     "cells",
     [pytest.param(code(path), id=path.stem) for path in NOTEBOOKS]
-    + [pytest.param(released(name), id=f"released {name}") for name in TRIALS],
+    + [pytest.param(released(name, release), id=f"{release} {name}") for release, name in COPIES],
 )
 def test_every_parameter_leads_away_from_the_paper(run, cells):
     cells, defaults = opening(cells), {}
