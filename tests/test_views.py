@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
@@ -24,7 +25,7 @@ from domeopt.views import (
     tables,
 )
 from domeopt.views.checks import Line
-from domeopt.views.exhibit import Table
+from domeopt.views.exhibit import Picture, Table
 from domeopt.views.protocol import Protocol
 
 AWKWARD = '=1+1 <b>&"x"</b> 50% $a_b^{ \\input'
@@ -143,6 +144,16 @@ def test_node_labels_do_not_overlap(dome, monkeypatch):
     }
     boxes = [Text.get_window_extent(label) for label in labels]
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("background", ["white", "none"])
+def test_a_saved_picture_has_the_pixels_that_matplotlib_saves(background):
+    figure = Figure((1, 1), facecolor=background)
+    figure.text(0.2, 0.2, "dome", color="red")
+    figure.savefig(theirs := io.BytesIO(), format="png", dpi=300)
+    ours = Image.open(io.BytesIO(Picture("dome", "", figure).png))
+    assert np.array_equal(ours.convert("RGBA"), Image.open(theirs))
+    assert ours.info["dpi"] == pytest.approx((300, 300), abs=0.01)
 
 
 def test_pyvista_and_the_fallback_draw_the_same_truss(monkeypatch):

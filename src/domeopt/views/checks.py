@@ -53,7 +53,7 @@ def checks(studies: tables.Studies, varied: dict[int, tables.Studies]) -> list[L
         for n, columns in varied.items() if dome == "dome600" else ():
             lines += _of_our_runs(_sensitivity(n, columns))
         designs = published.designs(dome)
-        hertz = {name: problem.frequencies(areas, 3, "full") for name, areas in designs.items()}
+        hertz = {name: problem.frequencies(areas, 3, "blocks") for name, areas in designs.items()}
         lines += _designs(problem, hertz)
         lines += _of_our_runs(_runs(dome, results))
         lines += _ranks(dome, results)

@@ -132,7 +132,17 @@ class Picture:
 
     @cached_property
     def png(self) -> bytes:
-        return self._render("png", metadata={"Software": None})
+        buffer = io.BytesIO()
+        # Level 3 takes half the time of the usual 6, for a file that is up to a tenth larger.
+        self._image.save(buffer, "png", dpi=(DPI, DPI), compress_level=3)
+        return buffer.getvalue()
+
+    @cached_property
+    def _image(self) -> Image.Image:
+        """The pixels, by way of a format that does not compress them."""
+        image = Image.open(io.BytesIO(self._render("tiff")))
+        is_opaque = image.getchannel("A").getextrema()[0] == 255
+        return image.convert("RGB") if is_opaque else image
 
     def files(self) -> dict[str, str | bytes]:
         files: dict[str, str | bytes] = {f"{self.name}.png": self.png}
@@ -140,12 +150,12 @@ class Picture:
             files[f"{self.name}.pdf"] = self._render("pdf", metadata={"CreationDate": None})
         return files
 
-    def _render(self, form: str, metadata: dict[str, None]) -> bytes:
+    def _render(self, form: str, **options: Any) -> bytes:
         buffer = io.BytesIO()
         with style.styled():
             if engine := self.figure.get_layout_engine():
                 self._lay_out(engine)
-            self.figure.savefig(buffer, format=form, dpi=DPI, metadata=metadata)
+            self.figure.savefig(buffer, format=form, dpi=DPI, **options)
         return buffer.getvalue()
 
     def _lay_out(self, engine: LayoutEngine) -> None:
@@ -157,7 +167,7 @@ class Picture:
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         # A smaller copy keeps the notebooks light.
-        image, buffer = Image.open(io.BytesIO(self.png)).convert("RGB"), io.BytesIO()
+        image, buffer = self._image.convert("RGB"), io.BytesIO()
         image.thumbnail((1400, 1400), Image.Resampling.LANCZOS)
         image = image.point(lambda level: level | 3)  # fewer shades make the palette quick to find
         image.quantize(method=Image.Quantize.MAXCOVERAGE).save(buffer, "png")

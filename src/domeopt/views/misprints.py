@@ -20,7 +20,7 @@ def as_printed(problem: Problem) -> Problem:
 
 
 def _analysis(problem: Problem, areas: np.ndarray, digits: int = 4) -> str:
-    f1, _, f3 = problem.frequencies(areas, 3, "full")
+    f1, _, f3 = problem.frequencies(areas, 3, "blocks")
     return f"{problem.weight(areas):.2f} kg, f1 = {f1:.{digits}f} Hz, f3 = {f3:.{digits}f} Hz"
 
 

@@ -17,7 +17,7 @@ from domeopt.views.exhibit import Picture, Table
 from domeopt.views.findings import PENALTY_CREDIT
 from domeopt.views.optimum import MADE_FOR_LUMPED, Solved, judged
 
-SHIFTS = (-0.1, -0.05, 0.05, 0.1)
+SHIFTS = (-0.05, 0.05)  # and twice each
 
 
 def pictures(domes: list[Solved]) -> Picture:
@@ -101,10 +101,9 @@ def trade_off(domes: list[Solved]) -> tuple[Picture, Table]:
         figure, panels = _panels(domes, 2.5)
         for ax, dome in panels:
             problem = dome.problem
-            prices = _descend(problem, dome).prices.sum(axis=1)
+            prices = _descend(problem, dome, dome.areas).prices.sum(axis=1)
             for i, limit in enumerate(problem.limits):
-                curve = {0.0: dome.proof.weight} | {s: _moved(dome, i, s) for s in SHIFTS}
-                shift, weight = np.array(sorted(curve.items())).T
+                shift, weight = np.array(sorted(_curve(dome, i).items())).T
                 line, label = style.MARKERS[i] + style.DASHES[i], f"limit on f{limit.mode}"
                 ax.plot(100 * shift, weight, line, color=style.COLOURS[i], label=label)
             ax.set(xlabel="change of the limit (%)", ylabel="lightest weight found (kg)")
@@ -121,13 +120,23 @@ def trade_off(domes: list[Solved]) -> tuple[Picture, Table]:
     return picture, Table.of("optimum_prices", caption, pd.DataFrame(rows).T, note=PENALTY_CREDIT)
 
 
-def _moved(dome: Solved, index: int, shift: float) -> float:
+def _curve(dome: Solved, index: int) -> dict[float, float]:
+    """The weight by shift of one limit. The second step starts where the first one points."""
+    curve = {0.0: dome.proof.weight}
+    for shift in SHIFTS:
+        near = _moved(dome, index, shift, dome.areas)
+        start = (near.areas**2 / dome.areas).clip(*dome.problem.bounds)
+        curve |= {shift: near.weight, 2 * shift: _moved(dome, index, 2 * shift, start).weight}
+    return curve
+
+
+def _moved(dome: Solved, index: int, shift: float, start: np.ndarray) -> Local:
     limits = [{"mode": limit.mode, "min": limit.hertz} for limit in dome.problem.limits]
     limits[index]["min"] *= 1 + shift
-    return _descend(dome.problem.replace(limits=limits), dome).weight
+    return _descend(dome.problem.replace(limits=limits), dome, start)
 
 
-def _descend(problem: Problem, dome: Solved) -> Local:
-    """From the optimum, with its low modes left in their harmonics."""
+def _descend(problem: Problem, dome: Solved, start: np.ndarray) -> Local:
+    """With the low modes left in the harmonics that hold them at the optimum."""
     descent = Descent(problem, Record(problem, BUDGET))
-    return descent.run(dome.areas, allot(problem, descent.spectrum(dome.areas)))
+    return descent.run(start, allot(problem, descent.spectrum(dome.areas)))

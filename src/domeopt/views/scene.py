@@ -91,7 +91,7 @@ def _render(
     plotter = pv.Plotter(off_screen=True, window_size=[int(x) for x in PIXELS * span / span.max()])
     plotter.disable_anti_aliasing()  # in software it takes most of the time
     plotter.set_background("white")
-    plotter.add_mesh(tubes, scalars="colour", rgb=True, ambient=0.45, diffuse=0.6)
+    plotter.add_mesh(tubes, scalars="colour", rgb=True, ambient=0.45, diffuse=0.6, culling="back")
     plotter.enable_parallel_projection()
     centre, far = (low + high) / 2, seen[:, 2].max() + 2 * span.max()
     plotter.camera_position = [(*centre, far), (*centre, 0), (0, 1, 0)]
@@ -99,4 +99,5 @@ def _render(
     plotter.reset_camera_clipping_range()
     image = plotter.screenshot(return_img=True)
     plotter.close()
-    return image
+    # matplotlib would add the alpha itself, and in doubles, which are slower to shrink.
+    return np.dstack([image, np.full(image.shape[:2], 255, np.uint8)])
