@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 
 import filelock
 import nbformat
@@ -14,6 +15,8 @@ import pytest
 from processes import python, wait_for
 
 from domeopt.files import disk
+from domeopt.workflow import kernels
+from domeopt.workflow.examples import example_runs
 from domeopt.workflow.execute import execute
 
 NOTEBOOKS = sorted(disk.NOTEBOOKS.glob("*.ipynb"))
@@ -61,13 +64,14 @@ def out(tmp_path_factory, sources):
 
     # While another command holds the folder, this one waits; then it carries on.
     lock = filelock.FileLock(out / ".domeopt.lock")
-    with lock, python(*command, stderr=subprocess.PIPE) as process:
+    with lock, python(*command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         assert "waiting for another command" in process.stderr.readline()
         lock.release()
         wait_for(lambda: any(out.rglob("*.ipynb")) or process.poll() is not None, 600)
         assert kept.stat().st_mtime_ns == written
-        errors = process.communicate(timeout=900)[1]
+        printed, errors = process.communicate(timeout=900)
         assert process.returncode == 0, errors
+        assert re.search(r"Time taken: runs \d+ s, proofs \d+ s, notebooks \d+ s", printed)
     return out
 
 
@@ -110,7 +114,9 @@ def test_the_parameters_reach_the_results(out):
 def test_the_report_stands_alone_and_follows_the_paper(out):
     report = (out / "figures" / "report.html").read_text()
     assert not re.search(r"<script|<link|<pre|(src|href)=\"(?!data:|#)", report)
-    order = re.findall(r"<b>(Scorecard|Table \d+|Fig\. \d|The lightest design and)", report)
+    order = re.findall(
+        r"<b>(Scorecard|Table \d+|Fig\. \d|The lightest design and)", report
+    )
     assert (order[0], order[-1]) == ("Scorecard", "The lightest design and")
     assert [x for x in order if "Table" in x] == [f"Table {n}" for n in range(2, 17)]
     assert [x for x in order if "Fig" in x] == [f"Fig. {n}" for n in range(1, 10)]
@@ -144,6 +150,41 @@ def test_printed_text_is_stored_alike_however_it_was_flushed(tmp_path):
     nbformat.write(source, tmp_path / "slow.ipynb")
     [cell] = execute(tmp_path / "slow.ipynb", {}, {}).cells
     assert [output.text for output in cell.outputs] == ["1\n2\n"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="kernels are forked on Linux alone")
+def test_forked_kernels_share_nothing_and_may_fail(tmp_path):
+    def printed(code):
+        source.cells = [nbformat.v4.new_code_cell(code)]
+        nbformat.write(source, tmp_path / "trial.ipynb")
+        [cell] = execute(tmp_path / "trial.ipynb", {}, {"TRIAL": "given"}, warm).cells
+        return cell.outputs[0].text.split()
+
+    source = nbformat.read(disk.NOTEBOOKS / "00_start.ipynb", 4)
+    code = """
+import os, sys
+print("scipy.stats" in sys.modules, os.getcwd(), os.environ["TRIAL"])
+import matplotlib as mpl, numpy as np
+print("mark" in globals(), mpl.rcParams["font.size"] == 99, len(In), np.random.rand())
+mark = mpl.rcParams["font.size"] = 99
+os.environ["TRIAL"] = "changed"
+os.chdir("..")
+"""
+    with kernels.warmed({"OPENBLAS_NUM_THREADS": "1"}) as warm:
+        *first, first_draw = printed(code)
+        with pytest.raises(ChildProcessError, match=r"trial\.ipynb: ZeroDivisionError"):
+            printed("1 / 0")
+        *second, second_draw = printed(code)
+    assert first == second == ["True", str(tmp_path), "given", "False", "False", "2"]
+    assert first_draw != second_draw
+
+
+def test_the_runs_are_planned_that_the_notebooks_have_stored():
+    """Or a notebook would compute its own again, on one core."""
+    planned = {run.path for run in example_runs({})}
+    stored = disk.DATA / "runs"
+    assert len(planned) == 70
+    assert planned <= {path.relative_to(stored) for path in stored.rglob("*.json.gz")}
 
 
 def test_papermill_refuses_an_unknown_parameter(tmp_path):

@@ -2,28 +2,25 @@
 
 import ast
 import logging
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
-from jupyter_client import AsyncKernelManager
-from jupyter_client.kernelspec import KernelSpec
+
+from domeopt.workflow import kernels
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
-# A fifth of a short notebook's time would go on searching the libraries' objects for garbage.
-_KERNEL = (
-    "import atexit, gc; gc.set_threshold(50_000); atexit.register(gc.freeze);"
-    "from ipykernel import kernelapp; kernelapp.launch_new_instance()"
-)
 logging.getLogger("papermill").setLevel(logging.ERROR)  # it remarks on not finding `black`
 
 
-def execute(path: Path, parameters: dict[str, Any], environment: dict[str, str]) -> Any:
+def execute(
+    path: Path,
+    parameters: dict[str, Any],
+    environment: dict[str, str],
+    warm: kernels.Warm | None = None,
+) -> Any:
     """Return the executed notebook. It runs in its folder, with those ``parameters`` it has."""
     defaults = papermill.inspect_notebook(str(path))
     given = {name: value for name, value in parameters.items() if name in defaults}
@@ -40,8 +37,8 @@ def execute(path: Path, parameters: dict[str, Any], environment: dict[str, str])
                 None,
                 changed,
                 progress_bar=False,
-                kernel_manager_class=_this_python(
-                    path.parent, environment | {"IPYTHONDIR": scratch}
+                kernel_manager_class=kernels.manager(
+                    path.parent, environment | {"IPYTHONDIR": scratch}, warm
                 ),
             )
         except papermill.PapermillExecutionError as error:
@@ -49,19 +46,6 @@ def execute(path: Path, parameters: dict[str, Any], environment: dict[str, str])
                 f"notebook {path.name}: {error.ename}: {error.evalue}"
             ) from None
     return _tidy(executed, source.metadata)
-
-
-def _this_python(folder: Path, environment: dict[str, str]) -> type:
-    """A kernel of our own: none need be registered, and one that is may be another Python."""
-
-    class Manager(AsyncKernelManager):
-        kernel_spec = KernelSpec(argv=[sys.executable, "-c", _KERNEL, "-f", "{connection_file}"])
-
-        async def start_kernel(self, **options: Any) -> None:
-            quiet = {"env": os.environ | environment, "stderr": subprocess.DEVNULL}
-            await super().start_kernel(**options | quiet | {"cwd": str(folder)})
-
-    return Manager
 
 
 def _tidy(notebook: Any, metadata: Any) -> Any:

@@ -7,6 +7,9 @@ The work beyond the paper is that of `domeopt suite`, and is read here as it is 
 
 import os
 import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any
@@ -20,12 +23,13 @@ from tqdm import tqdm
 from domeopt.files import disk
 from domeopt.views import folder, scene
 from domeopt.views.protocol import Protocol
-from domeopt.workflow import parameters
+from domeopt.workflow import kernels, parameters
+from domeopt.workflow.examples import example_runs
 from domeopt.workflow.execute import execute
 from domeopt.workflow.paper import Paper
 from domeopt.workflow.report import report
 
-_SLOWEST = ("optimiser", "shade", "optimum", "results")  # started first
+_SLOWEST = ("optimum", "results", "benchmarks", "scratch", "shade")  # started first
 
 
 def build(
@@ -44,7 +48,9 @@ def build(
     paper = Paper(
         out / "unfinished" / ("redraw" if stored else "fresh"), runs, budget, seed, sources
     )
-    planned = paper.every_run()
+    seconds: dict[str, float] = {}
+    with _timed(seconds, "runs"):
+        planned = paper.every_run() + example_runs(_given(paper))
     out.mkdir(parents=True, exist_ok=True)
     lock = filelock.FileLock(out / ".domeopt.lock")
     try:
@@ -53,40 +59,58 @@ def build(
         print(f"waiting for another command that is writing to {out}", file=sys.stderr)
         lock.acquire()
     try:
-        paper.results(planned, workers, cluster)
+        with _timed(seconds, "runs"):
+            paper.results(planned, workers, cluster)
         workers = workers or joblib.cpu_count()
-        joblib.Parallel(workers)(map(joblib.delayed(paper.proof), paper.every_problem()))
-        get_reusable_executor().shutdown()  # the notebooks need its memory
-        executed = _notebooks(paper, sources, workers, cluster or "")
+        with _timed(seconds, "proofs"):
+            joblib.Parallel(workers)(map(joblib.delayed(paper.proof), paper.every_problem()))
+            get_reusable_executor().shutdown()  # the notebooks need its memory
+        with _timed(seconds, "notebooks"):
+            executed = _notebooks(paper, sources, workers, cluster or "")
         disk.write(paper.root / "figures" / "report.html", report(executed))
         disk.publish(paper.root, out)
     finally:
         lock.release()
+    print("Time taken:", ", ".join(f"{phase} {x:.0f} s" for phase, x in seconds.items()))
     return out / "figures" / "report.html"
+
+
+@contextmanager
+def _timed(seconds: dict[str, float], phase: str) -> Iterator[None]:
+    start = time.perf_counter()
+    yield
+    seconds[phase] = seconds.get(phase, 0) + time.perf_counter() - start
+
+
+def _given(paper: Paper) -> dict[str, int]:
+    """Under the paper's protocol, a notebook beyond the paper keeps its own defaults."""
+    usual = Protocol()._asdict()
+    return {name: x for name, x in paper.protocol._asdict().items() if x != usual[name]}
 
 
 def _notebooks(paper: Paper, sources: list[Path], workers: int, cluster: str) -> dict[str, Any]:
     paths = sorted(
         disk.NOTEBOOKS.glob("*.ipynb"), key=lambda path: not path.stem.endswith(_SLOWEST)
     )
-    # Under the paper's protocol, a notebook beyond the paper keeps its own defaults.
-    usual = Protocol()._asdict()
-    given = {name: x for name, x in paper.protocol._asdict().items() if x != usual[name]}
     environment = {
         parameters.OUT: str(paper.root),
         folder.STORED: os.pathsep.join(map(str, sources)),
-        scene.OPENGL: str(int(scene.has_opengl())),  # asked once, and here a warning is seen
         "LOKY_MAX_CPU_COUNT": str(max(1, workers // 2)),
         "OPENBLAS_NUM_THREADS": "1",
+        # Or glibc would give back the memory of each large image, only to ask for it again.
+        "MALLOC_MMAP_THRESHOLD_": str(2**25),
+        "MALLOC_TRIM_THRESHOLD_": str(2**28),
     }
 
     def run(path: Path) -> tuple[str, Any]:
-        executed = execute(path, given | {"cluster": cluster}, environment)
+        executed = execute(path, _given(paper) | {"cluster": cluster}, environment, warm)
         disk.write(paper.root / "notebooks" / path.name, nbformat.writes(executed) + "\n")
         return path.stem, executed
 
     # Its threads only wait for kernels, and do not hold up an interrupted command.
-    with ThreadPool(min(workers, 4)) as pool:
+    with kernels.warmed(environment) as warm, ThreadPool(min(workers, 4)) as pool:
+        # Asked once, and here a warning is seen.
+        environment[scene.OPENGL] = str(int(scene.has_opengl()))
         executed = dict(tqdm(pool.imap_unordered(run, paths), total=len(paths), unit="notebook"))
     for helper in disk.NOTEBOOKS.glob("*.py"):  # the copies import these
         disk.write(paper.root / "notebooks" / helper.name, helper.read_bytes())
