@@ -8,6 +8,7 @@ import re
 import runpy
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -21,7 +22,7 @@ from traitlets.config import Config
 
 import domeopt
 from domeopt.files import disk
-from domeopt.views import scene
+from domeopt.views import ranking, scene
 
 NOTEBOOKS = sorted(disk.NOTEBOOKS.glob("*.ipynb"))
 RELEASED = Path(__file__).parent / "released"
@@ -104,13 +105,9 @@ def outside_results(folder):
 
 @pytest.mark.parametrize(("release", "name"), COPIES)
 def test_a_released_copy_runs_and_spares_the_paper(run, tmp_path, release, name):
-    if name in ("10_benchmarks", "11_league"):  # with no other parameter, they write in place
-        run(released(name, release), out="mine")
-        assert any(Path("mine/figures").glob("*.png"))
-        return
     _, output = run(released(name, release), **TRIALS[name])
     assert outside_results(tmp_path) == []
-    if TRIALS[name]:
+    if name not in ("00_start", "07_own_design"):
         folder = Path(re.search(r"Files go to (.*), so", output.stdout)[1])
         assert folder.parts[:2] == ("..", "results") and any(folder.rglob("*.*"))
     else:
@@ -163,9 +160,64 @@ def test_every_parameter_leads_away_from_the_paper(run, cells):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS[1:7], ids=lambda path: path.stem)
-def test_the_papers_own_parameters_write_in_place(run, path):
+def test_the_papers_own_parameters_write_aside_too(run, path):
     variables, output = run(opening(code(path)))
-    assert (variables["notebook"].root, output.stdout) == (Path(".."), "")
+    root = variables["notebook"].root
+    assert root == Path("../results/default") and str(root) in output.stdout
+
+
+def test_an_edited_copy_spares_the_paper_and_says_what_it_shows(run, tmp_path):
+    """No parameter is touched. One short stand-in for each run keeps this quick."""
+    cells = released("03_results", "be24bc9")[:3]
+    edit = 'paper.study(problem, "shade", population=20)'
+    cells[1] = cells[1].replace("paper.shade(problem)", edit).replace("domes(dome)", "domes()[:1]")
+    short = domeopt.optimize(domeopt.load("dome600"), budget=100)
+    with patch.object(domeopt.Notebook, "results", lambda _, runs: [short] * len(runs)):
+        run(cells)
+    assert outside_results(tmp_path) == []
+    [table] = tmp_path.glob("results/default/figures/tables/table06*.tex")
+    assert "Variant of Table 6." in table.read_text("utf-8")
+    assert "ours are SHADE with population 20." in table.read_text("utf-8")
+
+
+def test_the_results_notebook_takes_shades_sizes(run):
+    cells = code(disk.NOTEBOOKS / "03_results.ipynb")[:3]
+    variables, output = run(cells, dome="dome600", runs=1, budget=100, population=20, memory=5)
+    assert "SHADE with population 20 and memory 5." in output.outputs[0].data["text/plain"]
+    assert any(variables["paper"].root.glob("data/runs/dome600-shade-p20-m5-*"))
+
+
+def heaviest(task, seed):
+    task(task.bounds[:, 1] - seed)
+
+
+def test_a_caption_describes_the_runs_that_it_shows(run):
+    def caption(results):
+        with capture_output() as output:
+            notebook.show(ranking.ranks("dome600", {"SHADE": results}))
+        return output.outputs[0].data["text/plain"].splitlines()[0]
+
+    problem, notebook = domeopt.load("dome600"), domeopt.Notebook("mine", runs=2, budget=100)
+    lumped = problem.replace(mass_matrix="lumped")
+    trials = {
+        "SHADE with penalty [1.0, 2.0, 9.0]": notebook.study(problem, "shade", penalty=(1, 2, 9)),
+        "the optimiser heaviest": notebook.study(problem, heaviest),
+        "matched-shade": notebook.study(problem, "matched-shade"),
+        "SHADE on an altered dome600": notebook.shade(lumped),
+        "a selection of 1": notebook.shade(problem)[:1],
+        "1 run of 60 evaluations, with settings": [domeopt.optimize(problem, budget=60)],
+    }
+    for words, results in trials.items():
+        assert f"Not the paper's runs: ours are {words}" in caption(results)
+    usual = caption(notebook.shade(problem))
+    assert usual.startswith("Variant of Table 7.") and "paper's runs" not in usual
+    with capture_output() as output:
+        notebook.table("mine", "Mine.", pd.DataFrame({"n": [1]}))
+    assert "9.0]; the optimiser heaviest;" in output.outputs[0].data["text/plain"]
+
+    notebook = domeopt.Notebook("mine")
+    stored = notebook.study(problem, "shade", population=50)
+    assert caption(stored) == "Table 7. Ranks on dome600."
 
 
 def test_one_dome_into_one_folder(run, tmp_path):

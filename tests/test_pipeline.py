@@ -115,7 +115,7 @@ def test_the_report_stands_alone_and_follows_the_paper(out):
     report = (out / "figures" / "report.html").read_text()
     assert not re.search(r"<script|<link|<pre|(src|href)=\"(?!data:|#)", report)
     order = re.findall(
-        r"<b>(Scorecard|Table \d+|Fig\. \d|The lightest design and)", report
+        r"<b>(?:Variant of )?(Scorecard|Table \d+|Fig\. \d|The lightest design and)", report
     )
     assert (order[0], order[-1]) == ("Scorecard", "The lightest design and")
     assert [x for x in order if "Table" in x] == [f"Table {n}" for n in range(2, 17)]

@@ -18,6 +18,7 @@ from PIL import Image
 
 from domeopt.files import numerals
 from domeopt.files.errors import InputError, unknown
+from domeopt.optimisers.record import Result
 from domeopt.views import style
 from domeopt.views.latex import latex
 
@@ -71,6 +72,7 @@ class Table:
     frame: pd.DataFrame
     note: str = ""
     unrounded: pd.DataFrame | None = None
+    studies: Mapping[str, list[Result]] | None = None  # the runs that it shows, if they are known
 
     @staticmethod
     def of(
@@ -129,6 +131,7 @@ class Picture:
     caption: str
     figure: Figure
     is_plot: bool = True  # a rendering gains nothing from being saved as PDF
+    studies: Mapping[str, list[Result]] | None = None
 
     @cached_property
     def png(self) -> bytes:

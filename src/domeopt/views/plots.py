@@ -61,9 +61,9 @@ def convergence(problem: Problem, studies: Studies) -> Picture:
         figure.legend(*late.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     caption = f"Best and mean convergence on {problem.name} (computed)."
     if not dome:
-        return Picture("convergence", caption, figure)
+        return Picture("convergence", caption, figure, studies=studies)
     n = DOMES[dome].convergence
-    return Picture(f"fig{n:02}_{dome}_convergence", f"Fig. {n}. {caption}", figure)
+    return Picture(f"fig{n:02}_{dome}_convergence", f"Fig. {n}. {caption}", figure, studies=studies)
 
 
 def spread(problem: Problem, studies: Studies, seed: int) -> Picture:
@@ -88,9 +88,11 @@ def spread(problem: Problem, studies: Studies, seed: int) -> Picture:
     caption = f"Final weight of every run on {problem.name} (computed)."
     caption += f" {missing} runs found no feasible design and have no mark." * bool(missing)
     if not dome:
-        return Picture("final_weights", caption, figure)
+        return Picture("final_weights", caption, figure, studies=studies)
     n = DOMES[dome].spread
-    return Picture(f"fig{n:02}_{dome}_final_weights", f"Fig. {n}. {caption}", figure)
+    return Picture(
+        f"fig{n:02}_{dome}_final_weights", f"Fig. {n}. {caption}", figure, studies=studies
+    )
 
 
 def gaps(ax: Axes, studies: Studies, lower_bound: float) -> None:

@@ -43,7 +43,8 @@ def ranks(dome: str, studies: Studies) -> Table:
     cells = {label: row.rename({SHADE: "SHADE"}).astype(str) for label, row in rows.items()}
     frame = pd.DataFrame(cells).T.fillna("N/A")
     note = "The paper calls these Friedman ranks; each row is the plain rank of one statistic."
-    return Table(f"table{n:02}_{dome}_ranks", f"Table {n}. Ranks on {dome}.", frame, note)
+    caption = f"Table {n}. Ranks on {dome}."
+    return Table(f"table{n:02}_{dome}_ranks", caption, frame, note, studies=studies)
 
 
 def friedman(studies: dict[str, list[Result]]) -> Table:
@@ -65,4 +66,4 @@ def friedman(studies: dict[str, list[Result]]) -> Table:
         "sample needs p by permutation. It can show that the algorithms differ, not which pairs do."
     )
     caption = "Friedman test across the domes: mean ranks (computed)."
-    return Table("friedman", caption, pd.DataFrame(rows).T, note)
+    return Table("friedman", caption, pd.DataFrame(rows).T, note, studies=studies)

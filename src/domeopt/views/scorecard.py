@@ -1,6 +1,7 @@
 """The checks of the paper as tables: all of them, and those that differ."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pandas as pd
 
@@ -33,7 +34,8 @@ def scorecard(
         "deviations; for a standard deviation, its published size; for evaluations, a tenth of the "
         "budget; for a count of runs, two binomial standard deviations."
     )
-    return _table("scorecard", caption, lines, "Verdict", [line.verdict for line in lines], note)
+    table = _table("scorecard", caption, lines, "Verdict", [line.verdict for line in lines], note)
+    return replace(table, studies=studies)
 
 
 def differences(lines: list[Line]) -> Table:

@@ -100,10 +100,12 @@ def designs(problem: Problem, studies: Studies) -> Table:
     caption = f"Areas (cm²) and statistics for {problem.name}."
     note = "NFEs is the evaluation at which the best run found its design. "
     if not dome:
-        return Table("designs", caption, frame, note.strip())
+        return Table("designs", caption, frame, note.strip(), studies=studies)
     n = DOMES[dome].designs
     note += _corrected(n, "Re-analysed")
-    return Table(f"table{n:02}_{dome}_designs", f"Table {n}. {caption}", frame, note.strip())
+    return Table(
+        f"table{n:02}_{dome}_designs", f"Table {n}. {caption}", frame, note.strip(), studies=studies
+    )
 
 
 def frequencies(problem: Problem, studies: Studies) -> Table:
@@ -121,10 +123,12 @@ def frequencies(problem: Problem, studies: Studies) -> Table:
     frame = pd.DataFrame(columns).rename_axis("Frequency")
     caption = f"Natural frequencies (Hz) of the designs for {problem.name}."
     if not dome:
-        return Table("frequencies", caption, frame)
+        return Table("frequencies", caption, frame, studies=studies)
     n = DOMES[dome].frequencies
     note = "Plain rows are from each design's source, starred rows from the paper's own FEM."
-    return Table(f"table{n:02}_{dome}_frequencies", f"Table {n}. {caption}", frame, note)
+    return Table(
+        f"table{n:02}_{dome}_frequencies", f"Table {n}. {caption}", frame, note, studies=studies
+    )
 
 
 def _corrected(table: int, verb: str) -> str:

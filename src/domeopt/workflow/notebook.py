@@ -23,11 +23,10 @@ from domeopt.workflow.paper import Paper
 class Notebook(Paper):
     """Refuses an unknown papermill parameter, chooses the output folder, and shows exhibits.
 
-    ``root`` is that folder: ``out`` if it is given. If not, the paper's own parameters write
-    beside notebooks/, and any others under results/. Given ``runs``, ``budget`` and ``seed``,
-    captions state a protocol that is not the paper's. ``data`` is the shipped data folder;
-    ``shade(problem)``, ``study(problem, method)`` and ``proof(problem)`` read the stored runs or
-    certificate, or compute them.
+    ``root`` is that folder: ``out`` if it is given. If not, it lies under results/, so that no
+    edit replaces the paper's files. ``data`` is the shipped data folder; ``shade(problem)``,
+    ``study(problem, method)`` and ``proof(problem)`` read the stored runs or certificate, or
+    compute them. Captions state where ``runs``, ``budget``, ``seed`` or a study is not the paper's.
 
     >>> import tempfile, pandas as pd
     >>> notebook = Notebook(tempfile.mkdtemp())
@@ -45,6 +44,8 @@ class Notebook(Paper):
         parameters.refuse_unknown()
         root, self._set_aside = parameters.folder(out, Paper.checked_protocol(**protocol))
         super().__init__(root, stored=None, **protocol)
+        if self._set_aside:  # a rebuilt paper's notebooks show the results beside them
+            self.stored.insert(1, parameters.top() / "data")
         style.adopt()
         if out is not None:  # a notebook without that parameter may well write nothing
             self._say_where()
@@ -75,14 +76,15 @@ class Notebook(Paper):
 
     def finding(self, name: str, sentence: str) -> None:
         """Display a sentence computed from the results. The report finds it by its name."""
-        _paragraph(sentence, {"finding": name})
+        _paragraph(sentence + self._provenance.remark(), {"finding": name})
 
     def show(self, *exhibits: Exhibit) -> None:
         """Save and display. The report finds an exhibit by the name in its metadata."""
         self._say_where()
         for exhibit in exhibits:
-            if self.protocol.remark not in exhibit.caption:
-                exhibit = replace(exhibit, caption=exhibit.caption + self.protocol.remark)
+            caption = self._provenance.caption(exhibit.caption, exhibit.studies)
+            if caption != exhibit.caption:
+                exhibit = replace(exhibit, caption=caption)
             self.save(exhibit)
             tag = {"exhibit": exhibit.name}
             if isinstance(exhibit, Picture):

@@ -16,6 +16,7 @@ from domeopt.views import sensitivity
 from domeopt.views.folder import Folder
 from domeopt.views.optimum import Solved
 from domeopt.views.protocol import Protocol
+from domeopt.views.provenance import Provenance
 
 GRADIENT_RUNS = 5
 EXAMPLES = ("crowned-dome",)
@@ -41,6 +42,7 @@ class Paper(Folder):
         super().__init__(root, stored)
         self.protocol = self.checked_protocol(runs, budget, seed)
         self.runs, self.budget, self.seed = self.protocol
+        self._provenance = Provenance(self.protocol)
 
     @staticmethod
     def checked_protocol(runs: int = RUNS, budget: int = BUDGET, seed: int = 0) -> Protocol:
@@ -58,11 +60,14 @@ class Paper(Folder):
         return super().proof(problem)
 
     def shade(self, problem: Problem) -> list[Result]:
-        return self.results(self._shade(problem))
+        return self.study(problem, "shade")
 
     def study(self, problem: Problem, method: Method, **settings: Any) -> list[Result]:
         """Any optimiser under this protocol, read from the stored runs where they have it."""
-        return self.results(plan(problem, method, *self.protocol, settings))
+        runs = plan(problem, method, *self.protocol, settings)
+        results = self.results(runs)
+        self._provenance.note(runs, results)
+        return results
 
     def varied(self, table: int) -> dict[str, list[Result]]:
         """The runs of Table 4 or 5, by column."""

@@ -12,9 +12,10 @@ from domeopt.files.errors import InputError, unknown
 from domeopt.views.protocol import Protocol
 
 OUT = "DOMEOPT_OUT"  # the folder that an empty `out` parameter stands for
-# The values that make the paper's own files. They are kept here, since in Jupyter a user edits
-# the notebook's defaults themselves.
-_PAPER = {"dome": "all", "truss": "crowned-dome", **Protocol()._asdict()}
+# The paper's own values, which a folder's name leaves out. They are kept here, since in Jupyter
+# a user edits the notebook's defaults themselves.
+_PAPER: dict[str, Any] = {"dome": "all", "truss": "crowned-dome", "population": 50, "memory": 50}
+_PAPER |= Protocol()._asdict()
 _CHANGE_NO_RESULT = {"out", "cluster", "workers"}
 _INJECTED = "# Parameters\n"  # how papermill opens its cell
 
@@ -44,18 +45,23 @@ def unlike_the_paper(protocol: Protocol) -> dict[str, Any]:
 
 
 def folder(out: str | Path | None, protocol: Protocol) -> tuple[Path, bool]:
-    """The output folder, and whether it was set aside in results/ to spare the paper's files."""
+    """The output folder, and whether it was set aside in results/ to spare the paper's files.
+
+    Any cell may have been edited, so not even the paper's own parameters may write in place.
+    """
     if chosen := out or os.environ.get(OUT):
         return Path(chosen), False
-    top = Path(".." if Path.cwd().name == "notebooks" else ".")
     changed = unlike_the_paper(protocol)
-    if not changed:
-        return top, False
-    words = " ".join(f"{name} {value}" for name, value in changed.items())
+    words = " ".join(f"{name} {value}" for name, value in changed.items()) or "default"
     name = disk.slug(words)
     if name != words.replace(" ", "-"):  # the slug lost something, so others may share it
         name += "-" + hashlib.sha256(words.encode()).hexdigest()[:6]
-    return top / "results" / name, True
+    return top() / "results" / name, True
+
+
+def top() -> Path:
+    """The folder that holds notebooks/, or else the one that the notebook runs in."""
+    return Path(".." if Path.cwd().name == "notebooks" else ".")
 
 
 def _history() -> list[str]:
