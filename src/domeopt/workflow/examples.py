@@ -22,7 +22,7 @@ _STUDIES: dict[str, tuple[list[str], list[str], dict[str, Any]]] = {
 _DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
 
 
-def example_runs(given: dict[str, int]) -> list[Run]:
+def example_runs(given: dict[str, Any]) -> list[Run]:
     """``given`` replaces the notebooks' own ``runs``, ``budget`` and ``seed``."""
     planned = []
     for notebook, (functions, methods, settings) in _STUDIES.items():
