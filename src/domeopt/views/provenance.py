@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from weakref import WeakKeyDictionary
 
 from domeopt.files.published import DOMES
 from domeopt.optimisers.methods import complete, name_of
@@ -19,7 +18,7 @@ class Provenance:
 
     def __init__(self, protocol: Protocol) -> None:
         self._protocol = protocol
-        self._departures: WeakKeyDictionary[Result, str] = WeakKeyDictionary()
+        self._departures: dict[Result, str] = {}  # a Result counts by its identity
         self._so_far: list[str] = []
 
     def note(self, runs: list[Run], results: list[Result]) -> None:
