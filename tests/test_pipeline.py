@@ -164,7 +164,8 @@ def test_forked_kernels_share_nothing_and_may_fail(tmp_path):
     code = """
 import os, sys
 print("scipy.stats" in sys.modules, os.getcwd(), os.environ["TRIAL"])
-import matplotlib as mpl, numpy as np
+import matplotlib as mpl, numpy as np, pandas as pd
+print(pd.options.display.max_columns)
 print("mark" in globals(), mpl.rcParams["font.size"] == 99, len(In), np.random.rand())
 mark = mpl.rcParams["font.size"] = 99
 os.environ["TRIAL"] = "changed"
@@ -175,7 +176,7 @@ os.chdir("..")
         with pytest.raises(ChildProcessError, match=r"trial\.ipynb: ZeroDivisionError"):
             printed("1 / 0")
         *second, second_draw = printed(code)
-    assert first == second == ["True", str(tmp_path), "given", "False", "False", "2"]
+    assert first == second == ["True", str(tmp_path), "given", "20", "False", "False", "2"]
     assert first_draw != second_draw
 
 

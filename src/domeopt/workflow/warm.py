@@ -76,6 +76,7 @@ def _reap(*_: Any) -> None:
 
 def _become_kernel(connection_file: str, folder: str, environment: dict[str, str]) -> None:
     import numpy as np
+    import pandas as pd
     from ipykernel import kernelapp
 
     os.setsid()
@@ -84,4 +85,5 @@ def _become_kernel(connection_file: str, folder: str, environment: dict[str, str
     os.chdir(folder)
     os.environ.update(environment)
     np.random.seed()  # noqa: NPY002  or all kernels would draw the same numbers
+    pd.options.display.max_columns = 20  # as in a kernel; on import it saw none, and chose 0
     kernelapp.launch_new_instance(["-f", connection_file])
