@@ -39,6 +39,9 @@ def test_wheel_and_git_url(tmp_path):
     run(tools / "domeopt", "paper", "--out", "out", "--runs", 2, "--budget", 300, **options)
     assert len(list(tmp_path.glob("out/figures/fig*.png"))) == 9
     assert "Scorecard" in (tmp_path / "out" / "figures" / "report.html").read_text()
+    redraw = "paper --out redrawn --stored --strict"
+    said = run(tools / "domeopt", *redraw.split(), capture_output=True, text=True, **options).stdout
+    assert "identical: the paper's Tables 2 to 16" in said
     (tmp_path / "mine.py").write_text(OPTIMISER)
     league = "league mine.py:search --problems ten-bar --runs 2"
     run(tools / "domeopt", *league.split(), **options)

@@ -7,6 +7,7 @@ import ast
 import re
 import runpy
 import sys
+from itertools import chain, takewhile
 from pathlib import Path
 from unittest.mock import patch
 
@@ -22,7 +23,11 @@ from traitlets.config import Config
 
 import domeopt
 from domeopt.files import disk
+from domeopt.mechanics import fem
+from domeopt.optimisers import shade
+from domeopt.runs import workers
 from domeopt.views import ranking, scene
+from domeopt.workflow import reproduction
 
 NOTEBOOKS = sorted(disk.NOTEBOOKS.glob("*.ipynb"))
 RELEASED = Path(__file__).parent / "released"
@@ -87,7 +92,8 @@ def run(tmp_path, monkeypatch):
         shell.history_manager.reset(new_session=False)
         injected = "".join(f"{name} = {value!r}\n" for name, value in parameters.items())
         with capture_output() as output:
-            for cell in [cells[0], *[f"# Parameters\n{injected}"] * bool(injected), *cells[1:]]:
+            cells = iter(cells)
+            for cell in chain([next(cells)], [f"# Parameters\n{injected}"] * bool(injected), cells):
                 shell.run_cell(cell, store_history=True).raise_error()
         return shell.user_ns, output
 
@@ -266,3 +272,21 @@ def test_notebooks_for_copying_use_public_names_alone(number):
 def test_the_start_notebook_leads_to_all_others():
     start = NOTEBOOKS[0].read_text(encoding="utf-8")
     assert [path.name for path in NOTEBOOKS[1:] if f"({path.name})" not in start] == []
+
+
+@pytest.mark.parametrize("changed", ["nothing", "the FEM", "SHADE"])
+def test_a_changed_constant_makes_table_6_differ(run, monkeypatch, tmp_path, changed):
+    """From 20 fresh runs, as in `make paper`."""
+    if changed == "the FEM":
+        monkeypatch.setitem(fem.MASS_SHARES, "consistent", (0.3333, 1 / 6))
+    if changed == "SHADE":
+        monkeypatch.setattr(shade, "SPREAD", 0.1001)
+    monkeypatch.setenv("DOMEOPT_STORED", "")
+    workers._problem.cache_clear()
+    cells = code(disk.NOTEBOOKS / "03_results.ipynb")
+    ours = tmp_path / "figures" / "tables" / "table06_dome600_designs.csv"
+    run(takewhile(lambda _: not ours.exists(), cells), dome="dome600", out=str(tmp_path))
+    workers._problem.cache_clear()
+    finding = reproduction.compare(ours, reproduction.REFERENCE / ours.name)
+    assert finding.state == ("identical" if changed == "nothing" else "differs")
+    assert ("column 'SHADE (computed)': computed" in finding.detail) == (changed != "nothing")

@@ -93,7 +93,7 @@ def test_the_work_beyond_the_paper_is_not_recomputed(out):
     proved = {path.name.rpartition("-")[0] for path in out.glob("data/certificates/*")}
     assert proved == {"dome600", "dome1180", "dome1410", "crowned-dome"}
     assert len(list(out.glob("data/certificates/dome*.json"))) == 6
-    assert not (out / "data" / "league").exists()
+    assert not (out / "data" / "league").exists() and not (out / "data" / "reference").exists()
 
 
 def test_the_parameters_reach_the_results(out):
@@ -120,7 +120,7 @@ def test_the_report_stands_alone_and_follows_the_paper(out):
     assert (order[0], order[-1]) == ("Scorecard", "The lightest design and")
     assert [x for x in order if "Table" in x] == [f"Table {n}" for n in range(2, 17)]
     assert [x for x in order if "Fig" in x] == [f"Fig. {n}" for n in range(1, 10)]
-    assert "<math" in report
+    assert "<math" in report and "there is nothing to compare with" in report
 
 
 def test_the_report_opens_with_findings_that_hold_for_its_protocol(out):

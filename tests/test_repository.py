@@ -56,9 +56,8 @@ def test_the_readme_gives_the_stored_results(dome):
     paper, problem, rows = Paper(ROOT), domeopt.load(dome), [statistics.BEST, statistics.MEAN]
     theirs = published.statistics(published.DOMES[dome].designs)[published.SHADE]
     assert runs[::2] == theirs[rows].tolist()
-    # Runs repeated on another processor give other figures, but not by much.
     ours = statistics.summary(paper.shade(problem))[rows].tolist()
-    assert runs[1::2] == pytest.approx(ours, abs=2 * theirs[statistics.SPREAD])
+    assert runs[1::2] == pytest.approx(ours, abs=0.005)
     proof = paper.proof(problem)
     assert optimum[:2] == pytest.approx([proof.weight, proof.lower_bound], abs=0.02)
 

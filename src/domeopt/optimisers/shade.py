@@ -10,6 +10,7 @@ from domeopt.files.errors import InputError, whole
 from domeopt.optimisers.draws import Draws, cauchy, normal
 
 TERMINAL = -1.0  # ⊥ of Eq. 11
+SPREAD = 0.1  # of CR and F about their memories, Eq. 11 and 12
 
 
 class Minimum(NamedTuple):
@@ -105,11 +106,11 @@ class Shade:
         r, r1, r2, j_rand, rank = uniform[:5].astype(int)
 
         M_CR, M_F = self.M_CR[r], self.M_F[r]
-        CR = np.minimum(np.maximum(M_CR + 0.1 * self._normal(N), 0), 1)
+        CR = np.minimum(np.maximum(M_CR + SPREAD * self._normal(N), 0), 1)
         self.CR = np.where(M_CR == TERMINAL, 0, CR)  # Eq. 11
-        F = M_F + 0.1 * self._cauchy(N)  # Eq. 12
+        F = M_F + SPREAD * self._cauchy(N)  # Eq. 12
         while (again := (F <= 0).nonzero()[0]).size:
-            F[again] = M_F[again] + 0.1 * self._cauchy(again.size)
+            F[again] = M_F[again] + SPREAD * self._cauchy(again.size)
         self.F = np.minimum(F, 1)
 
         pbest = fitness.argsort(kind="stable")[rank]

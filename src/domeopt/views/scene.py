@@ -29,7 +29,7 @@ def has_opengl() -> bool:
     if not works:
         warnings.warn(
             "no OpenGL here, so trusses are drawn as plain lines; for shaded views install "
-            "libegl1 and libgl1-mesa-dri (Debian, Ubuntu)",
+            "libegl1, libgl1 and libgl1-mesa-dri (Debian, Ubuntu)",
             stacklevel=1,
         )
     return works

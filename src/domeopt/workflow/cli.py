@@ -80,6 +80,8 @@ def _parser() -> argparse.ArgumentParser:
 
     sub = command("paper", "rebuild every table and figure of the paper", "out", "budget", "study")
     sub.add_argument("--stored", action="store_true", help="redraw from the stored runs")
+    purpose = "exit with 4 if a table differs from the one that this release ships"
+    sub.add_argument("--strict", action="store_true", help=purpose)
     sub = command("optimize", "size a truss", "problem", "out", "export", "budget")
     sub.add_argument(
         "--method", choices=["shade", "gradient"], default="shade", help="default: shade"

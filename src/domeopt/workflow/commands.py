@@ -15,12 +15,16 @@ from domeopt.views import summaries
 
 
 def paper(args: Namespace) -> int:
-    from domeopt.workflow.pipeline import build
+    from domeopt.views.protocol import Protocol
+    from domeopt.workflow import pipeline, reproduction
 
-    protocol = args.runs, args.budget, args.seed
+    protocol = Protocol(args.runs, args.budget, args.seed)
+    if args.strict and protocol != Protocol():
+        raise InputError(f"--strict: {reproduction.nothing_to_compare(protocol)}")
     out = output_folder(args, "paper")
-    print(f"Done. Read {build(out, *protocol, args.stored, args.workers, args.cluster)}")
-    return 0
+    verdict = pipeline.rebuild(out, *protocol, args.stored, args.workers, args.cluster)
+    print(f"Done. Read {out.resolve() / pipeline.REPORT}\n{verdict}")
+    return 4 if args.strict and verdict.differs else 0
 
 
 def optimize(args: Namespace) -> int:

@@ -28,11 +28,19 @@ from domeopt.workflow.examples import example_runs
 from domeopt.workflow.execute import execute
 from domeopt.workflow.paper import Paper
 from domeopt.workflow.report import report
+from domeopt.workflow.reproduction import Verdict, judge
 
+REPORT = Path("figures", "report.html")
 _SLOWEST = ("optimum", "results", "benchmarks", "scratch", "shade")  # started first
 
 
-def build(
+def build(out: Path, *arguments: Any, **options: Any) -> Path:
+    """As `rebuild`, but it returns the report."""
+    rebuild(out, *arguments, **options)
+    return out.resolve() / REPORT
+
+
+def rebuild(
     out: Path,
     runs: int,
     budget: int,
@@ -40,8 +48,8 @@ def build(
     stored: bool = False,
     workers: int | None = None,
     cluster: str | None = None,
-) -> Path:
-    """Rebuild everything in ``out``, from scratch or from ``stored`` runs. Returns the report."""
+) -> Verdict:
+    """Rebuild everything in ``out``, from scratch or from ``stored`` runs, and judge it."""
     out = out.resolve()
     sources = [out / "data", disk.DATA] if stored else []
     # Redrawing has a place of its own, so that it cannot end an interrupted computation.
@@ -67,12 +75,14 @@ def build(
             get_reusable_executor().shutdown()  # the notebooks need its memory
         with _timed(seconds, "notebooks"):
             executed = _notebooks(paper, sources, workers, cluster or "")
-        disk.write(paper.root / "figures" / "report.html", report(executed))
+        # In the draft, so that no earlier table can stand in for one that was not made.
+        verdict = judge(paper.root / "figures" / "tables", paper.protocol, stored)
+        disk.write(paper.root / REPORT, report(executed, verdict))
         disk.publish(paper.root, out)
     finally:
         lock.release()
     print("Time taken:", ", ".join(f"{phase} {x:.0f} s" for phase, x in seconds.items()))
-    return out / "figures" / "report.html"
+    return verdict
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from latex2mathml.converter import convert
 
 from domeopt.files.published import DOMES
 from domeopt.views.findings import PENALTY_CREDIT
+from domeopt.workflow.reproduction import TOLERANCES, Verdict
 
 FINDINGS = ("reproduced", "means", "differing", "distance", "benchmarks", "league")
 BEYOND = {"10_benchmarks": "The seven optima", "11_league": "The league"}
@@ -36,7 +37,7 @@ class _Renderer(mistune.HTMLRenderer):
 _markdown = mistune.create_markdown(renderer=_Renderer(), plugins=["math", "table"])
 
 
-def report(notebooks: dict[str, Any]) -> str:
+def report(notebooks: dict[str, Any], verdict: Verdict | None = None) -> str:
     """The findings and the checks that differ, then the paper, then what lies beyond it."""
     exhibits: dict[str, str] = {}
     findings = {}
@@ -50,6 +51,8 @@ def report(notebooks: dict[str, Any]) -> str:
     return jinja2.Template(template, autoescape=True).render(
         picture=exhibits["optimum_designs"],
         findings=[findings[name] for name in FINDINGS if name in findings],
+        verdict=verdict,
+        tolerances=[tolerance.reason for tolerance in TOLERANCES],
         differences=exhibits["differences"],
         penalty_credit=PENALTY_CREDIT,
         scorecard=scorecard.replace("<td>differs</td>", '<td class="differs">differs</td>'),

@@ -58,7 +58,7 @@ def league(args: Namespace) -> int:
     out = output_folder(args, "league")
     options = {name: getattr(args, name) for name in _OPTIONS}
     with only_json(args.json):
-        tune = getattr(args, "tune", False)
+        tune = args.tune
         found = standings(load_optimisers(args), out=out, tune=tune, **options)
     for name, file in _FILES.items():
         disk.write(out / file, as_csv(found.tables[name].set_index("entrant")))
