@@ -12,7 +12,8 @@ figures: .venv/installed  ## every table and figure, from the stored runs
 	$(BIN)/domeopt paper --out . --stored $(ARGS)
 
 reference:  ## deliberately: the tables of the last `make paper` become those that the verdict expects
-	rm -f data/reference/*.csv
+	rm -rf data/reference
+	mkdir data/reference
 	cp figures/tables/*.csv data/reference/
 
 suite: .venv/installed  ## beyond the paper: the seven proofs and the league
