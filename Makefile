@@ -29,25 +29,25 @@ test: .venv/installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 test-wheel: .venv/installed  ## install into new environments, and run the paper there
-	$(BIN)/pytest tests/test_installed.py -m wheel
+	$(BIN)/pytest tests/project/test_installed.py -m wheel
 
 test-browser: .venv/installed  ## needs Chromium; screenshots go to build/screenshots
-	$(BIN)/pytest tests/test_browser.py -m browser
+	$(BIN)/pytest tests/paper/test_browser.py -m browser
 
 test-latex: .venv/installed  ## needs pdflatex; the pages go to build/tables
-	$(BIN)/pytest tests/test_latex.py -m latex
+	$(BIN)/pytest tests/drawing/test_latex.py -m latex
 
 test-octave: .venv/installed  ## needs GNU Octave
-	$(BIN)/pytest tests/test_octave.py -m octave
+	$(BIN)/pytest tests/referee/test_octave.py -m octave
 
 test-lowest: .venv/installed  ## the main calls, on the lowest versions that pyproject.toml allows
-	$(BIN)/pytest tests/test_lowest.py -m lowest
+	$(BIN)/pytest tests/project/test_lowest.py -m lowest
 
 test-pins: .venv/installed  ## resolve the pins for Linux, macOS and Windows
-	$(BIN)/pytest tests/test_platforms.py -m pins
+	$(BIN)/pytest tests/project/test_platforms.py -m pins
 
 test-processors: .venv/installed  ## the same digits on imitations of older x86 processors
-	$(BIN)/pytest tests/test_digits.py -m processors
+	$(BIN)/pytest tests/core/test_digits.py -m processors
 
 bench: .venv/installed
 	$(INSTALL) '.[bench]'

@@ -18,7 +18,7 @@ def pytest_collection_modifyitems(items):
     # The longest test starts first, so that the two processes finish together.
     items.sort(key=lambda item: item.path.name != "test_pipeline.py")
     if any(item.path.suffix == ".ipynb" for item in items):
-        from domeopt.views import scene
+        from domeopt.drawing import scene
 
         # Probe once, and not in every notebook's kernel.
         os.environ[scene.OPENGL] = str(int(scene.has_opengl()))

@@ -11,10 +11,10 @@ from scipy.sparse.linalg import eigsh
 from timing import cpu_time, show, side_by_side
 
 import domeopt
-from domeopt.files.published import DOMES
-from domeopt.mechanics.fem import hertz
-from domeopt.optimisers.penalty import default_penalty
-from domeopt.views.exports import opensees_script
+from domecore.fem import hertz
+from domeopt.drawing.exports import opensees_script
+from domeopt.gradient.penalties import default_penalty
+from domeopt.readers.published import DOMES
 
 STAGES = {"early": 20, "middle": 200, "late": 390}  # generations of 400
 SAMPLE = 5  # designs given to the two peers that solve the full model

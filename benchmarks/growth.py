@@ -7,7 +7,7 @@ import numpy as np
 from timing import cpu_time, show, side_by_side
 
 import domeopt
-from domeopt.files.published import DOMES
+from domeopt.readers.published import DOMES
 
 BUDGET = 2000
 

@@ -11,7 +11,7 @@ _LARGE = "from trusses import *; build(space_grid(36)).frequencies([10] * 5)"
 COMMANDS = {
     "bare Python": "pass",
     "import domeopt": "import domeopt",
-    "domeopt --help": "from domeopt.workflow.cli import _parser; _parser().format_help()",
+    "domeopt --help": "from domeopt.commands.cli import _parser; _parser().format_help()",
     "load and analyse 10,368 bars without symmetry": _LARGE,
 }
 _PEAK = "; print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"

@@ -7,8 +7,8 @@ from scipy.optimize import differential_evolution
 from timing import cpu_time, show
 
 import domeopt
-from domeopt.files.published import DOMES
 from domeopt.proof.verify import verify
+from domeopt.readers.published import DOMES
 
 SEEDS = range(3)
 

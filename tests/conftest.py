@@ -1,6 +1,6 @@
 import pytest
 
-from domeopt.workflow.cli import main
+from domeopt.commands.cli import main
 
 
 @pytest.fixture

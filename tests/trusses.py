@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 import domeopt
-from domeopt.files.problem_file import define
+from domeopt.readers.problem_file import define
 
 STEEL = {"youngs_modulus": 2e11, "density": 7850, "area_bounds": [1, 100]}
 

@@ -8,26 +8,29 @@
 The names in ``__all__`` are the public interface; the subpackages are internal.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from domeopt.released import OldPaths
+
 if TYPE_CHECKING:
-    from domeopt.files.errors import InputError
-    from domeopt.files.published import published_designs, published_table
-    from domeopt.mechanics.problem import Problem, load
-    from domeopt.optimisers.methods import optimize
-    from domeopt.optimisers.octave import matlab
-    from domeopt.optimisers.record import Result
-    from domeopt.optimisers.shade import Shade, shade
-    from domeopt.optimisers.task import Task
+    from domecore.errors import InputError
+    from domecore.record import Result
+    from domecore.shade import Shade, shade
+    from domeopt.contest.comparison import compare
+    from domeopt.contest.league import league
+    from domeopt.drawing.drawings import draw
+    from domeopt.drawing.exports import export
+    from domeopt.paper.notebook import Notebook
     from domeopt.proof.certificate import Proof, certify
     from domeopt.proof.review import check
+    from domeopt.readers.problem import Problem, load
+    from domeopt.readers.published import published_designs, published_table
+    from domeopt.referee.methods import optimize
+    from domeopt.referee.octave.optimiser import matlab
+    from domeopt.referee.task import Task
     from domeopt.runs.repeat import study
-    from domeopt.views.comparison import compare
-    from domeopt.views.drawings import draw
-    from domeopt.views.exports import export
-    from domeopt.views.league import league
-    from domeopt.workflow.notebook import Notebook
 
 __all__ = [
     "InputError",
@@ -54,23 +57,25 @@ __all__ = [
 
 # Imported on first use, so that `import domeopt` does not wait for SciPy or numba.
 _HOMES = {
-    "files.errors": ["InputError"],
-    "files.published": ["published_designs", "published_table"],
-    "mechanics.problem": ["Problem", "load"],
-    "optimisers.methods": ["optimize"],
-    "optimisers.octave": ["matlab"],
-    "optimisers.record": ["Result"],
-    "optimisers.shade": ["Shade", "shade"],
-    "optimisers.task": ["Task"],
-    "proof.certificate": ["Proof", "certify"],
-    "proof.review": ["check"],
-    "runs.repeat": ["study"],
-    "views.comparison": ["compare"],
-    "views.drawings": ["draw"],
-    "views.exports": ["export"],
-    "views.league": ["league"],
-    "workflow.notebook": ["Notebook"],
+    "domecore.errors": ["InputError"],
+    "domecore.record": ["Result"],
+    "domecore.shade": ["Shade", "shade"],
+    "domeopt.readers.problem": ["Problem", "load"],
+    "domeopt.proof.certificate": ["Proof", "certify"],
+    "domeopt.proof.review": ["check"],
+    "domeopt.referee.methods": ["optimize"],
+    "domeopt.referee.octave.optimiser": ["matlab"],
+    "domeopt.referee.task": ["Task"],
+    "domeopt.runs.repeat": ["study"],
+    "domeopt.drawing.drawings": ["draw"],
+    "domeopt.drawing.exports": ["export"],
+    "domeopt.paper.notebook": ["Notebook"],
+    "domeopt.readers.published": ["published_designs", "published_table"],
+    "domeopt.contest.comparison": ["compare"],
+    "domeopt.contest.league": ["league"],
 }
+# First, or Python would import a moved package's modules a second time under their old names.
+sys.meta_path.insert(0, OldPaths())
 
 
 def __getattr__(name: str) -> Any:
@@ -78,7 +83,7 @@ def __getattr__(name: str) -> Any:
         return import_module("importlib.metadata").version(__name__)
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
+            return getattr(import_module(module), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

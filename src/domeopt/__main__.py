@@ -1,4 +1,4 @@
-from domeopt.workflow.cli import main
+from domeopt.commands.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -1,1 +1,1 @@
-"""Step 5: bound the optimum from below, and judge designs against it."""
+"""Certificates of the optimum, their verifier, and the review of a printed design."""

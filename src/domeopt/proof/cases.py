@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from domeopt.mechanics import fem
-from domeopt.mechanics.problem import Problem
-from domeopt.optimisers.descent import Descent
-from domeopt.optimisers.gradient import improve
-from domeopt.optimisers.record import Record
+from domecore import fem
+from domecore.record import Record
+from domeopt.gradient.descent import Descent
+from domeopt.gradient.starts import improve
 from domeopt.proof.verify import Model
+from domeopt.readers.problem import Problem
 
 MAX_CASES = 64  # stopping early leaves the bound valid, only weaker
 CLOSE = 1e-7  # weights this near to each other count as equal

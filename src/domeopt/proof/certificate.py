@@ -11,15 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from domeopt.files import disk
-from domeopt.files.errors import InputError, whole
-from domeopt.mechanics.problem import Problem
-from domeopt.optimisers.gradient import gradient
-from domeopt.optimisers.methods import BUDGET, complete, one_thread, progress_bar
-from domeopt.optimisers.record import Record
+from domecore.errors import InputError, whole
+from domecore.record import Record
+from domecore.run import BUDGET, one_thread
+from domeopt.gradient.starts import gradient
+from domeopt.progress import progress_bar
 from domeopt.proof import storage, tree, verify
 from domeopt.proof.cases import divide
 from domeopt.proof.search import Search
+from domeopt.readers import disk
+from domeopt.readers.problem import Problem, require_problem
 
 FORMAT, VERSION = "domeopt-certificate", 2
 OPTIMAL_GAP = 1e-6
@@ -138,7 +139,8 @@ def certify(
     >>> certify(domeopt.load("tower72"), max_cases=1000).gap < 1e-6
     True
     """
-    complete(problem, "gradient", BUDGET, {}, seed)
+    require_problem(problem)
+    whole("seed", seed, 0, 2**32 - 1)
     if not (isinstance(gap, Real) and 0 < gap < 1):
         raise InputError(f"gap must be a number between 0 and 1, such as 1e-4, not {gap!r}")
     if problem.freedoms > MAX_FREEDOMS:

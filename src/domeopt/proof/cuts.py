@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
-from domeopt.mechanics import fem
-from domeopt.mechanics.problem import Problem
+from domecore import fem
 from domeopt.proof.cases import Case
+from domeopt.readers.problem import Problem
 
 MAX_ROUNDS = 300
 # Cuts are taken at these fractions of the way from the case's optimum to the programme's. Those

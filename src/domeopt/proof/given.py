@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from domeopt.files.design_file import Printed, read_designs
-from domeopt.files.errors import InputError, unknown
-from domeopt.files.orders import Order, known_orders
-from domeopt.files.tables.units import AREA
-from domeopt.mechanics.problem import Problem
+from domecore.errors import InputError, unknown
+from domeopt.readers.design_file import Printed, read_designs
+from domeopt.readers.orders import Order, known_orders
+from domeopt.readers.problem import Problem
+from domeopt.readers.tables.units import AREA
 
 
 class Alternative(NamedTuple):

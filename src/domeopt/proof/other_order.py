@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from domeopt.files.orders import Order
-from domeopt.mechanics.problem import Problem
 from domeopt.proof.given import Given, named, remedy
 from domeopt.proof.verdict import INFEASIBLE, in_cm2, judge, sits_closer
+from domeopt.readers.orders import Order
+from domeopt.readers.problem import Problem
 
 _LIGHTER = 0.99  # of the weight as read
 

@@ -7,11 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from domeopt.files.definition import Limit
-from domeopt.files.design_file import Printed
-from domeopt.files.errors import InputError, unknown
-from domeopt.files.tables.units import AREA
-from domeopt.mechanics.problem import Problem
+from domecore.definition import Limit
+from domecore.errors import InputError, unknown
 from domeopt.proof.certificate import Proof, certify, is_modest, stored_proof
 from domeopt.proof.given import Given, read_given
 from domeopt.proof.other_order import Reordered, better_order, order_note
@@ -19,6 +16,9 @@ from domeopt.proof.verdict import FEASIBLE as FEASIBLE
 from domeopt.proof.verdict import INFEASIBLE as INFEASIBLE
 from domeopt.proof.verdict import ROUNDING as ROUNDING
 from domeopt.proof.verdict import in_cm2, judge, outside, sits_closer
+from domeopt.readers.design_file import Printed
+from domeopt.readers.problem import Problem
+from domeopt.readers.tables.units import AREA
 
 _METRIC, _IMPERIAL = ("cm2", "m2", "mm2"), ("in2", "ft2")
 UNITS = _METRIC + _IMPERIAL

@@ -8,15 +8,15 @@ from itertools import count
 import numpy as np
 from tqdm import tqdm
 
-from domeopt.mechanics import fem
-from domeopt.mechanics.eigen import DENSE_SIZE
-from domeopt.mechanics.problem import Problem
-from domeopt.optimisers.gradient import improve
-from domeopt.optimisers.record import BudgetSpent, Record
+from domecore import fem
+from domecore.eigen import DENSE_SIZE
+from domecore.record import BudgetSpent, Record
+from domeopt.gradient.starts import improve
 from domeopt.proof import splits
 from domeopt.proof.programme import Programme
 from domeopt.proof.tree import NEAR, Node, Pool, plant
 from domeopt.proof.verify import Model
+from domeopt.readers.problem import Problem
 
 # The default effort. It is counted rather than timed, so that a busy machine gives the same proof.
 WORK = 20_000  # about as many milliseconds

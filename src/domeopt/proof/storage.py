@@ -9,9 +9,9 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from domeopt.files import disk
-from domeopt.files.errors import InputError
+from domecore.errors import InputError
 from domeopt.proof.verify import DAMAGE
+from domeopt.readers import disk
 
 MAX_BYTES = 10 * disk.MAX_BYTES
 SHIPPED = disk.DATA / "certificates"

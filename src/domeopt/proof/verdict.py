@@ -4,9 +4,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from domeopt.files.design_file import Printed
-from domeopt.mechanics.problem import Problem
-from domeopt.optimisers.rounding import safest_near
+from domeopt.gradient.rounding import safest_near
+from domeopt.readers.design_file import Printed
+from domeopt.readers.problem import Problem
 
 FEASIBLE, ROUNDING, INFEASIBLE = "feasible", "infeasible only within rounding", "infeasible"
 

@@ -1,1 +1,1 @@
-"""Step 6: repeat an optimiser over seeds, and keep the results."""
+"""Repeat an optimiser over seeds, keep the results, and sum them up."""

@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from domeopt.optimisers.methods import name_of
+from domeopt.referee.methods import name_of
+from domeopt.released import first_name
 from domeopt.runs.allowance import CODE, DATA, OBJECTS, VALUES, Allowance, Undescribed
 from domeopt.runs.helpers import Helpers, Imports, is_own, nested
 
@@ -148,7 +149,7 @@ def _parts(item: Any, walk: _Walk) -> list[Any]:
         kept = {k: x for k, x in vars(item).items() if inspect.isfunction(x) or k[:2] != "__"}
         return [item.__bases__, {k: x for k, x in kept.items() if k not in _PYTHONS_OWN}]
     if named:
-        return [home, item.__qualname__]
+        return [first_name(home), item.__qualname__]
     declared = getattr(item, "fingerprint", None)
     if isinstance(declared, str):
         return [type(item), declared, vars(item) if own and hasattr(item, "__dict__") else None]

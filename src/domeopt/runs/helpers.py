@@ -15,7 +15,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
-from domeopt.optimisers.blame import is_users
+from domeopt.referee.blame import is_users
 from domeopt.runs.allowance import CODE, FILES, Allowance
 
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from domeopt.mechanics.problem import Problem
-from domeopt.optimisers.methods import BUDGET, Method, name_of, warn_if_square
-from domeopt.optimisers.record import Result
+from domecore.record import Result
+from domecore.run import BUDGET
+from domeopt.readers.problem import Problem
+from domeopt.referee.methods import Method, name_of, warn_if_square
 from domeopt.runs import store
 from domeopt.runs.workers import carry_out
 

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from domeopt.files import disk
-from domeopt.files.documents import Format
-from domeopt.files.errors import InputError, whole
-from domeopt.mechanics.problem import Problem
-from domeopt.optimisers.methods import Method, complete, name_of
-from domeopt.optimisers.record import Lowest, Result, unfold
+from domecore.errors import InputError, whole
+from domecore.record import Lowest, Result, unfold
+from domeopt.readers import disk
+from domeopt.readers.documents import Format
+from domeopt.readers.problem import Problem
+from domeopt.referee.methods import Method, complete, name_of
 from domeopt.runs.fingerprint import Survey, survey
 
 FORMAT = Format("run", 1, "delete it to compute it again")

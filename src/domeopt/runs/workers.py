@@ -16,11 +16,12 @@ import cloudpickle
 import joblib
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-from domeopt.files.errors import InputError, whole
-from domeopt.mechanics.problem import Problem
-from domeopt.optimisers import methods
-from domeopt.optimisers.blame import blame_of, blaming
-from domeopt.optimisers.record import Result
+from domecore.errors import InputError, whole
+from domecore.record import Result
+from domecore.run import one_thread
+from domeopt.readers.problem import Problem
+from domeopt.referee import methods
+from domeopt.referee.blame import blame_of, blaming
 from domeopt.runs.helpers import importable
 from domeopt.runs.store import Run, versions
 
@@ -140,7 +141,7 @@ def _work(job: _Job) -> Outcome:
         # Each run unpickles its own optimiser, so no state passes from one run to the next.
         with blaming(f"optimiser {job.name!r}"):
             method, helpers = cloudpickle.loads(job.method)
-        with methods.one_thread(), importable(helpers) as unforeseen:
+        with one_thread(), importable(helpers) as unforeseen:
             protocol = job.seed, job.budget, job.settings
             result = methods.run(_problem(job.problem), method, *protocol, name=job.name)
     except Exception as error:

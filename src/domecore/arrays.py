@@ -1,0 +1,129 @@
+"""Define a problem from arrays. Nodes and members are counted from 0, as NumPy does."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from domecore import checks
+from domecore.definition import Bounds, Definition, Group, Member, Node
+from domecore.errors import InputError, whole
+
+
+def define(
+    nodes: ArrayLike,
+    members: ArrayLike,
+    *,
+    supports: ArrayLike,
+    youngs_modulus: ArrayLike,
+    density: ArrayLike,
+    area_bounds: ArrayLike,
+    limits: list[dict[str, Any]],
+    added_mass: ArrayLike = 0,
+    groups: ArrayLike | None = None,
+    sectors: int = 1,
+    mass_matrix: str = "consistent",
+    name: str = "truss",
+) -> Definition:
+    """See :meth:`Problem.from_arrays`."""
+    name = " ".join(str(name).split())
+    sectors = whole(f"{name}: sectors", sectors, 1, checks.MAX_SECTORS)
+    points = _rows(nodes, (2, 3), checks.MAX_NODES // sectors, f"{name}: nodes")
+    pairs = _rows(members, (2,), checks.MAX_MEMBERS // sectors, f"{name}: members")
+    numbers, shared = _groups(groups, area_bounds, len(pairs), name)
+    moduli = _material("youngs_modulus", youngs_modulus, len(pairs), name)
+    densities = _material("density", density, len(pairs), name)
+    bars = []
+    for i, pair in enumerate(pairs):
+        place = f"{name}: members[{i}]"
+        a, b = (checks.node(end, sectors * len(points), place) for end in pair)
+        bars.append(Member(i, (a, b), numbers[i], moduli[i], densities[i], place))
+    return Definition(
+        name=name,
+        source=name,
+        sectors=sectors,
+        mass_matrix=checks.mass_matrix(mass_matrix, name),
+        nodes=_nodes(points, supports, added_mass, name),
+        members=bars,
+        groups=shared,
+        limits=checks.limits(limits, f"{name}: limits"),
+    )
+
+
+def _plain(value: Any) -> Any:
+    """As lists of numbers that keep their types, so that the checks see what was given."""
+    return np.array(value, dtype=object).tolist()
+
+
+def _rows(value: Any, widths: tuple[int, ...], most: int, place: str) -> list[list[Any]]:
+    shape = np.array(value, dtype=object).shape
+    if len(shape) != 2 or not shape[0] or shape[1] not in widths:
+        wanted = " or ".join(f"(n, {width})" for width in widths)
+        raise InputError(f"{place}: expected an array of shape {wanted}, not {shape}")
+    checks.require_at_most(most, shape[0], place)
+    return _plain(value)
+
+
+def _each(value: Any, count: int, check: Callable[[Any, str], Any], place: str) -> list[Any]:
+    """One value for all, or one for each."""
+    if not isinstance(given := _plain(value), list):
+        return [check(given, place)] * count
+    checks.listed(given, (count,), place, f"one for all, or {count}")
+    return [check(x, f"{place}[{i}]") for i, x in enumerate(given)]
+
+
+def _nodes(points: list[list[Any]], supports: Any, added_mass: Any, name: str) -> list[Node]:
+    held = _supports(supports, (len(points), len(points[0])), f"{name}: supports")
+    masses = _each(added_mass, len(points), checks.mass, f"{name}: added_mass")
+    nodes = []
+    for i, point in enumerate(points):
+        coordinates = tuple(checks.number(x, f"{name}: nodes[{i}]") for x in point)
+        directions = "".join("xyz"[axis] for axis in np.flatnonzero(held[i]))
+        is_spared = np.ndim(added_mass) == 0 and held[i].all()  # one mass is for those that move
+        nodes.append(Node(i, coordinates, directions, 0.0 if is_spared else masses[i]))
+    return nodes
+
+
+def _supports(value: Any, shape: tuple[int, int], place: str) -> np.ndarray:
+    """(N, dim): whether each node is held in each direction."""
+    given, held = np.array(value, dtype=object), np.zeros(shape, bool)
+    if given.shape == shape and all(flag in (0, 1) for flag in given.flat):
+        held[:] = given
+    elif given.ndim == 1:
+        held[[checks.node(node, len(held), place) for node in given]] = True
+    else:
+        raise InputError(f"{place}: expected a list of pinned nodes, or flags of shape {shape}")
+    if not held.any():
+        raise InputError(f"{place}: no supports are given, so the truss floats free")
+    return held
+
+
+def _material(key: str, value: Any, count: int, name: str) -> list[float]:
+    values = _each(value, count, checks.positive, f"{name}: {key}")
+    checks.warn_if_implausible(key, dict.fromkeys(values, f"{name}: {key}"))
+    return values
+
+
+def _groups(groups: Any, area_bounds: Any, count: int, name: str) -> tuple[list[int], list[Group]]:
+    """Each member's index into the groups; and those, ascending, with the fixed ones last."""
+    given = _plain(range(count) if groups is None else groups)
+    checks.listed(given, (count,), f"{name}: groups", f"a number for each of {count} members")
+    given = [whole(f"{name}: groups[{i}]", group, 0) for i, group in enumerate(given)]
+    numbers = sorted(set(given))
+    if np.array(area_bounds, dtype=object).ndim == 2:
+        pairs = _each(area_bounds, len(numbers), _bounds_or_fixed, f"{name}: area_bounds")
+    else:
+        pairs = [checks.bounds(_plain(area_bounds), f"{name}: area_bounds")] * len(numbers)
+    shared = sorted(map(Group, map(str, numbers), pairs), key=lambda group: group.is_fixed)
+    if shared[0].is_fixed:
+        raise InputError(f"{name}: groups: every area is fixed, so there is nothing to size")
+    index = {group.label: i for i, group in enumerate(shared)}
+    return [index[str(group)] for group in given], shared
+
+
+def _bounds_or_fixed(pair: list[Any], place: str) -> Bounds:
+    if len(pair) == 2 and pair[0] == pair[1]:
+        area = checks.positive(pair[0], place)
+        return area, area
+    return checks.bounds(pair, place)

@@ -1,0 +1,94 @@
+"""Cyclic symmetry: K and M split into one Hermitian block for each harmonic h = 0 ... n/2.
+
+In harmonic h, sector k moves as the first sector does, turned by k θ and multiplied by
+exp(i h k θ), with θ = 2π / n. A truss without symmetry is the case n = 1.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from domecore import eigen
+from domecore.definition import Definition
+from domecore.terms import Terms, bar_terms, merge
+from domecore.truss import Truss
+
+
+class Harmonics:
+    """The blocks of one truss, as linear functions of its areas."""
+
+    def __init__(self, truss: Truss, definition: Definition) -> None:
+        n, first = truss.sectors, truss.sector == 0
+        h = np.arange(n // 2 + 1)
+        self.multiplicity = np.where(2 * h % n == 0, 1, 2)
+        self.free = truss.free[first]
+        self.size = int(self.free.sum())
+        self.variables = len(definition.variables)
+
+        # A node on the axis rises in harmonic 0, sways in harmonic 1 and rests in the others.
+        # Its sway is circular, (1, i) / √2, except with two sectors, where x and y both work.
+        sway, circular = h == 1, np.sqrt(0.5) * (h == 1) * (n > 2)
+        axis_waves = np.stack([circular + sway * (n == 2), sway * (n == 2), h == 0, 1j * circular])
+        self._circling = truss.on_axis[first] & (n > 2)
+        node, direction = np.nonzero(self.free)
+        shared = truss.on_axis[node]
+        moves = np.vstack([axis_waves[:3] != 0, np.ones(len(h), bool)])
+        kind = np.where(shared, direction, 3)
+        self.active = moves[kind].T  # (H, size)
+
+        bars, phases = bar_terms(truss, definition, axis_waves)
+        # Added masses; and a unit stiffness where a block lacks a freedom, so all have one size.
+        dof, constant = np.arange(self.size), np.full(self.size, self.variables)
+        mass = truss.added_mass[node] * np.where(shared, 1, n)
+        added = Terms(dof, dof, constant, len(phases) + kind, 0 * mass, mass)
+        filler = Terms(dof, dof, constant, len(phases) + 4 + kind, 1.0 * shared, 0 * mass)
+        terms = Terms(*map(np.concatenate, zip(bars, added, filler, strict=True)))
+        self.terms, self.phases = merge(terms, np.vstack([phases, moves, ~moves]))
+
+    def block(self, h: int, areas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """K and M of harmonic h, over its active freedoms; sparse if they are large."""
+        terms, active = self.terms, self.active[h]
+        scale = np.append(areas, 1)[terms.group] * self.phases[h, terms.phase]
+        scale = scale.real if self.multiplicity[h] == 1 else scale
+        K, M = self._scatter(scale * terms.k), self._scatter(scale * terms.m)
+        return (K, M) if active.all() else (K[active][:, active], M[active][:, active])
+
+    def modes(self, h: int, areas: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Up to ``count`` lowest eigenvalues of harmonic h, and their vectors (size, count)."""
+        count = min(count, int(self.active[h].sum()))
+        values, vectors = np.empty(0), np.zeros((self.size, count), complex)
+        if count:
+            values, vectors[self.active[h]] = eigen.lowest(*self.block(h, areas), count)
+        return values, vectors
+
+    def energies(self, h: int, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """k and m, each (D + 1,), such that v* K v = k · (areas, 1), and v* M v likewise."""
+        terms = self.terms
+        product = (vector[terms.row].conj() * vector[terms.col] * self.phases[h, terms.phase]).real
+        k, m = (np.bincount(terms.group, product * x, self.variables + 1) for x in terms[-2:])
+        return k, m
+
+    def motion(self, h: int, vector: np.ndarray) -> np.ndarray:
+        """How the nodes of the first sector move: (nodes, dim), complex."""
+        motion = np.zeros(self.free.shape, complex)
+        motion[self.free] = vector
+        if h == 1:
+            motion[self._circling, :2] = motion[self._circling, :1] * np.array([1, 1j]) / np.sqrt(2)
+        return motion
+
+    def eigenvalues(self, areas: np.ndarray, count: int) -> np.ndarray:
+        """The lowest eigenvalues of the whole truss, with multiplicity."""
+        values = [
+            np.repeat(self.modes(h, areas, -(-count // times))[0], times)
+            for h, times in enumerate(self.multiplicity)
+        ]
+        return np.sort(np.concatenate(values))[:count]
+
+    def _scatter(self, values: np.ndarray) -> Any:
+        places, shape = (self.terms.row, self.terms.col), (self.size, self.size)
+        if self.size > eigen.DENSE_SIZE:
+            return sparse.csr_array((values, places), shape)
+        matrix = np.zeros(self.size**2, values.dtype)
+        np.add.at(matrix, places[0] * self.size + places[1], values)
+        return matrix.reshape(shape)

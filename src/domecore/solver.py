@@ -1,0 +1,72 @@
+"""The violation and the eigenvalues of checked designs: by the kernel, and else by the blocks.
+
+The blocks answer for a truss whose band is too large, and for a design that the kernel marks NaN.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from domecore import fem
+from domecore.definition import Limit
+from domecore.harmonics import Harmonics
+from domecore.kernel.band import lay_out
+
+
+def margins(limits: Sequence[Limit], frequencies: np.ndarray) -> np.ndarray:
+    """How far each limit is cleared, relative to it; negative where it is violated."""
+    modes, hertz, is_minimum = map(np.array, zip(*limits, strict=True))
+    return (frequencies[..., modes - 1] / hertz - 1) * np.where(is_minimum, 1, -1)
+
+
+class Solver:
+    def __init__(self, harmonics: Harmonics, limits: Sequence[Limit]) -> None:
+        self._harmonics, self._limits, self._highest_mode = harmonics, limits, limits[-1].mode
+        self.kernel = None
+        if band := lay_out(harmonics):
+            from domecore.kernel.rounds import Kernel  # numba is slow to import
+
+            self.kernel = Kernel(band, limits)
+
+    def violation(self, design: np.ndarray) -> float:
+        """Of one design (D,)."""
+        violation = self.kernel.violation(design) if self.kernel else math.nan
+        return self._violation_by_blocks(design) if math.isnan(violation) else violation
+
+    def violations(self, designs: np.ndarray, cap: np.ndarray | float = np.inf) -> np.ndarray:
+        """(n,): exact where it is at most ``cap``; elsewhere some value above ``cap``."""
+        if not self.kernel:
+            return np.array([self._violation_by_blocks(design) for design in designs])
+        return self._mend_violations(designs, self.kernel.violations(designs, cap))
+
+    def eigenvalues(self, designs: np.ndarray, count: int) -> np.ndarray:
+        """(n, count), ascending."""
+        if not self.kernel:
+            return self._mend_eigenvalues(designs, np.full((len(designs), count), np.nan))
+        return self._mend_eigenvalues(designs, self.kernel.eigenvalues(designs, count))
+
+    def both(self, designs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The exact violations, and the eigenvalues up to the highest limited mode."""
+        if not self.kernel:
+            values = self.eigenvalues(designs, self._highest_mode)
+            return self._violation_of(values), values
+        violations, values = self.kernel.both(designs, self._highest_mode)
+        return self._mend_violations(designs, violations), self._mend_eigenvalues(designs, values)
+
+    def _mend_violations(self, designs: np.ndarray, violations: np.ndarray) -> np.ndarray:
+        for i in np.isnan(violations).nonzero()[0]:
+            violations[i] = self._violation_by_blocks(designs[i])
+        return violations
+
+    def _mend_eigenvalues(self, designs: np.ndarray, values: np.ndarray) -> np.ndarray:
+        for i in set(np.isnan(values).nonzero()[0].tolist()):
+            values[i] = self._harmonics.eigenvalues(designs[i], values.shape[1])
+        values.sort()  # two that are nearly equal may have been found the wrong way round
+        return values
+
+    def _violation_by_blocks(self, design: np.ndarray) -> float:
+        return float(self._violation_of(self._harmonics.eigenvalues(design, self._highest_mode)))
+
+    def _violation_of(self, eigenvalues: np.ndarray) -> np.ndarray:
+        return np.maximum(-margins(self._limits, fem.hertz(eigenvalues)), 0).sum(axis=-1)

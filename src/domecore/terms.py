@@ -1,0 +1,115 @@
+"""What each bar of one sector adds to the blocks of K and M, in every harmonic at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from domecore.definition import Definition
+from domecore.exact import circle, dot
+from domecore.fem import CM2, MASS_SHARES
+from domecore.truss import Truss
+
+# Waves 0 to n - 1 are those of the n sectors. The axis adds four: x, y, z, and the y of a circle.
+AXIS_WAVES, CIRCLING = 4, 3
+
+
+class Terms(NamedTuple):
+    """Block h has K[row, col] = Σ k · area[group] · phases[h, phase], and M likewise with m.
+
+    Group D stands for an area of 1: the terms that no design changes.
+    """
+
+    row: np.ndarray
+    col: np.ndarray
+    group: np.ndarray
+    phase: np.ndarray
+    k: np.ndarray
+    m: np.ndarray
+
+
+class Slots(NamedTuple):
+    """The S ways in which each of B bars moves: one end along one direction, times a wave."""
+
+    end: np.ndarray  # (S,) 0 or 1
+    dof: np.ndarray  # (B, S) the freedom of the first sector that drives it; -1 if it is held
+    direction: np.ndarray  # (B, S, dim) a unit vector
+    wave: np.ndarray  # (B, S)
+
+
+def bar_terms(
+    truss: Truss, definition: Definition, axis_waves: np.ndarray
+) -> tuple[Terms, np.ndarray]:
+    """The terms of the bars of one sector, and the table (P, H) that their phases index."""
+    # One bar stands for all the copies of its member.
+    _, bars, copies = np.unique(truss.member, return_index=True, return_counts=True)
+    slots, length = _slots(truss, bars), truss.lengths[bars]
+    variables = len(definition.variables)
+    area = CM2 * truss.bar_areas(np.ones(variables))[bars]
+    group = np.minimum(truss.group[bars], variables)  # a fixed area is part of its terms
+
+    # Bar b has a term for each pair p, q of its slots that can move.
+    moves = slots.dof >= 0
+    b, p, q = np.nonzero(moves[:, :, None] & moves[:, None, :])
+
+    along = truss.spans[bars] / length[:, None]
+    stretch = dot(slots.direction, along[:, None]) * (2 * slots.end - 1)
+    stiffness = area * truss.youngs_modulus[bars] * copies / length
+    k = stiffness[b] * stretch[b, p] * stretch[b, q]
+
+    share = np.where(slots.end[p] == slots.end[q], *MASS_SHARES[definition.mass_matrix])
+    overlap = dot(slots.direction[:, :, None], slots.direction[:, None])
+    mass = area * truss.density[bars] * copies * length
+    m = mass[b] * share * overlap[b, p, q]
+
+    phase, phases = _phases(truss.sectors, axis_waves, slots.wave[b, p], slots.wave[b, q])
+    return Terms(slots.dof[b, p], slots.dof[b, q], group[b], phase, k, m), phases
+
+
+def _slots(truss: Truss, bars: np.ndarray) -> Slots:
+    n, dim, ends = truss.sectors, truss.nodes.shape[1], truss.bars[bars]
+    free = truss.free[truss.sector == 0]
+    freedom = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1)
+
+    # Each end moves along the axes of its own sector. The arrays are (B, 2, dim, ...).
+    on_axis = truss.on_axis[ends][..., None]
+    dof = freedom[truss.origin[ends]]
+    direction = np.swapaxes(truss.frames[ends], -1, -2)
+    wave = np.where(on_axis, n + np.arange(dim), truss.sector[ends][..., None])
+    if on_axis.any():  # such a node circles: its freedom x also drives it along y
+        dof = np.concatenate([dof, np.where(on_axis, dof[..., :1], -1)], axis=2)
+        direction = np.concatenate([direction, direction[:, :, 1:2]], axis=2)
+        wave = np.concatenate([wave, np.full(on_axis.shape, n + CIRCLING)], axis=2)
+    return Slots(
+        end=np.repeat([0, 1], dof.shape[2]),
+        dof=dof.reshape(len(bars), -1),
+        direction=direction.reshape(len(bars), -1, dim),
+        wave=wave.reshape(len(bars), -1),
+    )
+
+
+def _phases(
+    n: int, axis_waves: np.ndarray, left: np.ndarray, right: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """conj(left wave) · right wave in each harmonic: each term's row, and the table of rows."""
+    turns = np.outer(np.arange(n), np.arange(n // 2 + 1)) % n
+    waves = np.vstack([circle(n).view(complex)[turns, 0], axis_waves])
+    pairs, row = np.unique(left * (n + AXIS_WAVES) + right, return_inverse=True)
+    left, right = np.divmod(pairs, n + AXIS_WAVES)
+    a, b = waves[left], waves[right]
+    # Spelt out, since NumPy's complex product is fused on some processors.
+    phases = (a.real * b.real + a.imag * b.imag) + 1j * (a.real * b.imag - a.imag * b.real)
+    phases[(left == right) & (left < n)] = 1  # exactly, so that like terms merge
+    return row, phases
+
+
+def merge(terms: Terms, phases: np.ndarray) -> tuple[Terms, np.ndarray]:
+    """Add up like terms and drop the empty ones. Returns the phases as (H, P)."""
+    phases, same = np.unique(phases, axis=0, return_inverse=True)
+    keys = (terms.row, terms.col, terms.group, same.ravel()[terms.phase])
+    shape = [int(key.max(initial=0)) + 1 for key in keys]
+    flat, slot = np.unique(np.ravel_multi_index(keys, shape), return_inverse=True)
+    k, m = np.bincount(slot, terms.k), np.bincount(slot, terms.m)
+    row, col, group, phase = np.unravel_index(flat, shape)
+    kept = ((k != 0) | (m != 0)) & (np.count_nonzero(phases, axis=1) > 0)[phase]
+    used, phase = np.unique(phase[kept], return_inverse=True)
+    return Terms(row[kept], col[kept], group[kept], phase, k[kept], m[kept]), phases[used].T

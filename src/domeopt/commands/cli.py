@@ -1,0 +1,149 @@
+"""The `domeopt` command: its arguments and its errors. It imports nothing slow."""
+
+import argparse
+import io
+import os
+import sys
+import traceback
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+import domeopt
+from domecore.errors import InputError
+
+BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 70, 130
+_PROBLEM = (
+    "a problem file, or dome600, dome1180, dome1410, ten-bar, tower72, dome120, truss200 "
+    "or crowned-dome"
+)
+_CALL = (
+    "how to call a .m file of another signature, such as 'Name(fobj, lb, ub, dim, N, Max_iter)'; "
+    "it may also use budget and seed"
+)
+# The module of each command that is not in commands.py.
+_HOMES = {"compare": "contests", "league": "suite", "suite": "suite"}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when asked, since that is slow."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        print(f"domeopt {domeopt.__version__}")
+        parser.exit()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="domeopt", description="Minimum-weight trusses under frequency limits.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, *shared: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=purpose, description=purpose)
+        add = sub.add_argument
+        if "problem" in shared:
+            add("problem", metavar="PROBLEM", help=_PROBLEM)
+        if "problem" in shared or "json" in shared:
+            add("--json", action="store_true", help="print JSON, for scripts")
+        if "problem" in shared or "matrix" in shared:
+            add("--mass-matrix", choices=["consistent", "lumped"], help="in place of the file's")
+        if "out" in shared or "folder" in shared:
+            add("--out", type=Path, metavar="DIR", help="the output folder (default: in results/)")
+        if "out" in shared:
+            add("--seed", type=int, default=0, help="the first seed (default: 0)")
+        if "export" in shared:
+            add("--opensees", action="store_true", help="also write an OpenSeesPy script")
+        if "budget" in shared:
+            add("--budget", type=int, default=20_000, help="evaluations in a run (default: 20000)")
+        if "study" in shared:
+            add("--runs", type=int, default=20, help="runs of each experiment (default: 20)")
+        if "study" in shared or "workers" in shared:
+            add("--workers", type=int, help="local processes (default: one per core)")
+            add("--cluster", metavar="ADDRESS", help="a Dask scheduler to send the runs to")
+        if "contest" in shared:
+            count = "+" if "problem" in shared else "*"
+            add("optimisers", nargs=count, metavar="OPTIMISER", help="FILE.py:FUNCTION, or Name.m")
+            add("--clip", action="store_true", help="move points outside the bounds onto them")
+            add("--rising-penalty", action="store_true", help="let the penalty rise over a run")
+            add("--population", type=int, default=50, help="N, for a .m file (default: 50)")
+            add("--call", metavar="CODE", help=_CALL)
+            purpose = "a further folder of helpers, for a .m file; may be repeated"
+            add("--path", action="append", metavar="DIR", help=purpose)
+        return sub
+
+    sub = command("paper", "rebuild every table and figure of the paper", "out", "budget", "study")
+    sub.add_argument("--stored", action="store_true", help="redraw from the stored runs")
+    purpose = "exit with 4 if a table differs from the one that this release ships"
+    sub.add_argument("--strict", action="store_true", help=purpose)
+    sub = command("optimize", "size a truss", "problem", "out", "export", "budget")
+    sub.add_argument(
+        "--method", choices=["shade", "gradient"], default="shade", help="default: shade"
+    )
+    purpose = "find the optimum and prove a lower bound"
+    add = command("certify", purpose, "problem", "out", "export").add_argument
+    add("--gap", type=float, default=1e-6, help="the relative gap to aim for (default: 1e-6)")
+    add("--max-cases", type=int, metavar="N", help="the most cases to solve (default: modest)")
+    purpose = "write the exactly symmetric sector of a nearly symmetric truss"
+    add("--write-sector", type=Path, metavar="FILE", help=purpose)
+    sub = command("verify", "recheck a certificate", "matrix")
+    sub.add_argument("certificate", type=Path, metavar="CERTIFICATE")
+    sub.add_argument(
+        "problem", nargs="?", metavar="PROBLEM", help="the problem that it must be for"
+    )
+    sub = command("check", "review a design from a manuscript", "problem")
+    sub.add_argument("design", type=Path, metavar="DESIGN", help="a table or a list of areas")
+    units = ["cm2", "m2", "mm2", "in2", "ft2"]
+    sub.add_argument("--unit", choices=units, help="default: as the file says, or else cm2")
+    purpose = "another order of the variables: later-code (the three domes) or from-base (tower72)"
+    sub.add_argument("--order", metavar="NAME", help=purpose)
+    sub.add_argument("--no-optimum", action="store_true", help="skip the distance from the optimum")
+    purpose = "run your optimisers under the paper's protocol"
+    add = command("compare", purpose, "problem", "out", "budget", "study", "contest").add_argument
+    purpose = "your own penalty, for SHADE too; a fixed one takes E2LAST"
+    add("--penalty", type=float, nargs=3, metavar=("E1", "E2FIRST", "E2LAST"), help=purpose)
+    purpose = "rank your optimisers among the stored rivals"
+    add = command("league", purpose, "json", "folder", "workers", "contest").add_argument
+    add("--runs", type=int, help="the first RUNS seeds, of every entrant (default: all 20)")
+    add("--tune", action="store_true", help="tune your population as the stored entrants' was")
+    add("--problems", nargs="+", metavar="NAME", help="default: all seven")
+    purpose = "the output folder of `domeopt suite`, in place of the shipped results"
+    add("--stored", type=Path, metavar="DIR", help=purpose)
+    command("suite", "recompute the seven proofs and the league", "out", "budget", "study")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not trip a narrow terminal encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.formatwarning = lambda message, *_, **__: f"domeopt: warning: {message}\n"
+    try:
+        home = import_module(f"domeopt.commands.{_HOMES.get(arguments.command, 'commands')}")
+        return int(getattr(home, arguments.command)(arguments))
+    except InputError as error:
+        complaint = str(error)
+    except BrokenPipeError:  # as in `domeopt ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        print("domeopt: interrupted; stored runs are kept for the same command", file=sys.stderr)
+        return INTERRUPTED
+    except Exception as error:
+        from domeopt.referee.blame import blame_of
+
+        if blame := blame_of(error):
+            complaint = blame
+        elif isinstance(error, OSError):
+            complaint = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        else:  # Python would exit with 1, which here means "no feasible design"
+            traceback.print_exc()
+            return OUR_FAULT
+    print("domeopt:", " ".join(complaint.splitlines()), file=sys.stderr)
+    return BAD_INPUT

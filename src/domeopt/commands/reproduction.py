@@ -1,0 +1,199 @@
+"""The verdict of `domeopt paper`: are the tables just made those that this release ships?
+
+The shipped ones are in data/reference/, which no command writes; `make reference` replaces them.
+"""
+
+import csv
+import io
+import re
+import textwrap
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+from domeopt.readers import disk
+from domeopt.runs.protocol import Protocol
+
+REFERENCE = disk.DATA / "reference"
+IDENTICAL, CLOSE, DIFFERS = "identical", "within tolerance", "differs"
+_NO_CELL, _FREE = "nothing", float("inf")
+_NUMBER = re.compile(r"([+-]?\d+(?:\.\d+)?(?:e[+-]?\d+)?)")
+_OF_THE_PAPER = re.compile(r"table(\d\d)_.*")
+
+
+class Tolerance(NamedTuple):
+    """Covers the cells whose "table | row | column" matches ``where``."""
+
+    where: str
+    reason: str
+    relative: float = 0
+    absolute: float = 0
+    last_digit: bool = True
+
+    def allows(self, ours: str, shipped: str) -> bool:
+        """The words must be the same, and the numbers between them near."""
+        if self.relative == _FREE:
+            return True
+        a, b = _NUMBER.split(ours), _NUMBER.split(shipped)
+        return a[::2] == b[::2] and all(map(self._is_near, a[1::2], b[1::2]))
+
+    def _is_near(self, ours: str, shipped: str) -> bool:
+        value = Decimal(shipped)
+        digit = 10.0 ** int(value.as_tuple().exponent) * (self.last_digit and "." in shipped)
+        allowed = digit + self.absolute + self.relative * abs(float(value))
+        distance = float(abs(Decimal(ours) - value))
+        return ours == shipped or 0 < distance <= allowed
+
+
+_RIVAL = r"\| (Plain|SciPy) DE[^|]*$"
+# The first that matches a cell applies.
+TOLERANCES = (
+    Tolerance(
+        r"^table\d\d_",
+        "Tables 2 to 16: none, as a seed gives the same run on every processor.",
+        last_digit=False,
+    ),
+    Tolerance(
+        r"^(optimum|benchmark_optima) .*\| (Cases|Cuts)$",
+        "A proof's numbers of cases and cuts: any, as they follow LAPACK's rounding.",
+        _FREE,
+    ),
+    Tolerance(
+        r"^optimum_areas ",
+        "Optimal areas: 1%, as the weight is flat around the optimum.",
+        1e-2,
+    ),
+    Tolerance(
+        r"^(optimum|benchmark_optima) .*\| (Design|Lower bound|Relative gap)",
+        "Optima and bounds: one part in a million, the gap to which they are proved.",
+        1e-6,
+        1e-6,
+    ),
+    Tolerance(
+        r"^optimum_(distances|runs) ",
+        "Distances from an optimum: 0.04 kg, a millionth of the heaviest dome.",
+        absolute=0.04,
+    ),
+    Tolerance(
+        rf"^compare_\w+ \| (Best|Mean) weight \(kg\) {_RIVAL}",
+        "Best and mean weights of optimisers on other libraries: 0.5%, their scatter over seeds.",
+        5e-3,
+    ),
+    Tolerance(
+        rf"^compare_.*{_RIVAL}|^compare_\w+_ranks \| [^|]*with our runs",
+        "All else that rests on those runs: any, as one last bit makes another run.",
+        _FREE,
+    ),
+    Tolerance("", "Other decimals: one unit in the last place, as LAPACK may tip their rounding."),
+)
+
+
+class Finding(NamedTuple):
+    table: str
+    state: str
+    detail: str = ""  # the first cell that differs, or the tolerances that were needed
+
+    @property
+    def number(self) -> int | None:
+        """In the paper."""
+        match = _OF_THE_PAPER.fullmatch(self.table)
+        return int(match[1]) if match else None
+
+
+class Verdict(NamedTuple):
+    findings: list[Finding]  # none, if there is nothing to compare with
+    heading: str
+
+    @property
+    def differs(self) -> bool:
+        return any(finding.state == DIFFERS for finding in self.findings)
+
+    def lines(self) -> list[str]:
+        """What the command and the report both say, below the heading."""
+        same = [finding for finding in self.findings if finding.state == IDENTICAL]
+        lines = [f"{IDENTICAL}: {self._counted(same)}"] if same else []
+        close = [finding for finding in self.findings if finding.state == CLOSE]
+        for reason in dict.fromkeys(finding.detail for finding in close):
+            tables = ", ".join(finding.table for finding in close if finding.detail == reason)
+            lines.append(f"{CLOSE}: {tables}. {reason}")
+        lines += [f"{DIFFERS}: {x.table}, {x.detail}" for x in self.findings if x.state == DIFFERS]
+        return lines
+
+    def __str__(self) -> str:
+        wrapper = textwrap.TextWrapper(100, initial_indent="  ", subsequent_indent="    ")
+        lines = map(wrapper.fill, self.lines())
+        return "\n".join([self.heading, *lines])
+
+    def _counted(self, same: list[Finding]) -> str:
+        numbers = [finding.number for finding in same if finding.number]
+        parts = []
+        if numbers == list(range(2, 17)):
+            parts.append("the paper's Tables 2 to 16")
+        elif numbers:
+            listed = ", ".join(map(str, numbers))
+            parts.append(f"the paper's Table{'s' * (len(numbers) > 1)} {listed}")
+        if further := len(same) - len(numbers):
+            parts.append(f"{further} further table{'s' * (further > 1)}")
+        return ", and ".join(parts)
+
+
+def judge(tables: Path, protocol: Protocol, redrawn: bool = False) -> Verdict:
+    """Compare each shipped table with its namesake in the folder ``tables``."""
+    if protocol != Protocol():
+        return Verdict([], nothing_to_compare(protocol))
+    shipped = sorted(REFERENCE.glob("*.csv"), key=lambda x: (not _OF_THE_PAPER.match(x.stem), x))
+    findings = [compare(tables / path.name, path) for path in shipped]
+    if not findings:
+        findings = [Finding("data/reference", DIFFERS, "the shipped tables are missing")]
+    source = "redrawn from stored runs" if redrawn else "just computed"
+    return Verdict(findings, f"Verdict on the tables {source}, beside those of this release:")
+
+
+def nothing_to_compare(protocol: Protocol) -> str:
+    return (
+        f"No verdict: there is nothing to compare with. The release ships the tables of "
+        f"{Protocol()} from seed 0, not those of {protocol}."
+    )
+
+
+def compare(ours: Path, shipped: Path) -> Finding:
+    table = shipped.stem
+    if not ours.exists():
+        return Finding(table, DIFFERS, "which was not made")
+    needed, beyond = {}, []
+    for cell in _unequal_cells(_rows(ours), _rows(shipped)):
+        where = f"{table} | {cell.row} | {cell.column}"
+        tolerance = next(each for each in TOLERANCES if re.search(each.where, where))
+        if cell.is_value and tolerance.allows(cell.ours, cell.shipped):
+            needed[tolerance.reason] = True
+        else:
+            beyond.append(cell)
+    if beyond:
+        row, column, computed, given, _ = beyond[0]
+        detail = f"row {row!r}, column {column!r}: computed {computed}, shipped {given}"
+        return Finding(
+            table, DIFFERS, detail + f" ({len(beyond)} cells in all)" * (len(beyond) > 1)
+        )
+    return Finding(table, CLOSE, " ".join(needed)) if needed else Finding(table, IDENTICAL)
+
+
+class _Cell(NamedTuple):
+    row: str
+    column: str
+    ours: str
+    shipped: str
+    is_value: bool  # no tolerance covers a label, or a cell that one side lacks
+
+
+def _unequal_cells(ours: list[list[str]], shipped: list[list[str]]) -> Iterator[_Cell]:
+    for i, (a, b) in enumerate(zip_longest(ours, shipped, fillvalue=list[str]())):
+        for j, (column, x, y) in enumerate(zip_longest(shipped[0], a, b, fillvalue=_NO_CELL)):
+            if x != y:
+                is_value = i > 0 and j > 0 and _NO_CELL not in (x, y)
+                yield _Cell((b or a)[0], column, x, y, is_value)
+
+
+def _rows(path: Path) -> list[list[str]]:
+    return list(csv.reader(io.StringIO(disk.decode(disk.read_bytes(path), path)))) or [[""]]

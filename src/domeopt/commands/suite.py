@@ -1,0 +1,92 @@
+"""`domeopt suite` recomputes the work beyond the paper, and `domeopt league` adds yours to it."""
+
+import sys
+import textwrap
+from argparse import Namespace
+from pathlib import Path
+
+import filelock
+import nbformat
+
+import domeopt
+from domecore.errors import InputError, whole
+from domeopt.commands.commands import output_folder
+from domeopt.commands.contests import load_optimisers, only_json
+from domeopt.commands.execute import execute
+from domeopt.contest import league_entrants
+from domeopt.contest.league import standings
+from domeopt.contest.league_tuning import TRIALS
+from domeopt.drawing.exhibit import as_csv
+from domeopt.proof import classics
+from domeopt.readers import disk
+from domeopt.referee.methods import MAX_BUDGET
+from domeopt.runs.protocol import Protocol
+
+NOTEBOOK = disk.NOTEBOOKS / "11_league.ipynb"
+_OPTIONS = ("problems", "runs", "stored", "workers", "cluster", "clip", "rising_penalty")
+_FILES = {"runs": "league.csv", "trials": "league-trials.csv", "reruns": "league-reruns.csv"}
+_PRINTED = ("league_medians", "league_ranks")
+
+
+def suite(args: Namespace) -> int:
+    """Work gathers in unfinished/suite, and replaces the earlier results only once it is whole."""
+    out = output_folder(args, "suite")
+    # Refuse what can be refused before the proofs have taken their minutes.
+    protocol = Protocol(
+        whole("runs", args.runs, 1),
+        whole("budget", args.budget, 50, MAX_BUDGET),
+        whole("seed", args.seed, 0, 2**31 - 1 - args.runs - TRIALS),  # minionpy takes a C int
+    )
+    league_entrants.libraries()
+    work = out / "unfinished" / "suite"
+    out.mkdir(parents=True, exist_ok=True)
+    try:
+        with filelock.FileLock(out / ".domeopt.lock", blocking=False):
+            classics.prove_all(work)
+            proofs = {name: classics.stored(domeopt.load(name), work) for name in classics.SEVEN}
+            runs = work / "runs"
+            found = league_entrants.compute(proofs, protocol, runs, args.workers, args.cluster)
+            found.save(work / "data")
+            disk.publish(work, out, "data")
+    except filelock.Timeout:
+        raise InputError(f"{out}: another command is writing there") from None
+    print(f"Done. The results are in {out / 'data'}; `domeopt league --stored {out}` shows them.")
+    return 0
+
+
+def league(args: Namespace) -> int:
+    out = output_folder(args, "league")
+    options = {name: getattr(args, name) for name in _OPTIONS}
+    with only_json(args.json):
+        tune = args.tune
+        found = standings(load_optimisers(args), out=out, tune=tune, **options)
+    for name, file in _FILES.items():
+        disk.write(out / file, as_csv(found.tables[name].set_index("entrant")))
+    table, notes = out / _FILES["runs"], [*found.cautions, *found.notes]
+    if args.json:
+        print(found.tables["runs"].to_json(orient="records", indent=1, double_precision=15))
+        print(*notes, sep="\n", file=sys.stderr)
+        return 0
+    print("drawing the tables and plots", file=sys.stderr)
+    print(*_exhibits(table, out), *(textwrap.fill(note, 100) for note in notes), sep="\n\n")
+    print(f"\nTables and plots are in {out / 'figures'}, and every run is in {table}")
+    return 0
+
+
+def _exhibits(table: Path, out: Path) -> list[str]:
+    """Run the league's notebook on ``table``, so that the exhibits are the very same.
+
+    Its part on the paper is left out. Returns the text of the tables to print.
+    """
+    source = nbformat.read(NOTEBOOK, as_version=4)
+    end = next(i for i, cell in enumerate(source.cells) if "paper" in cell.metadata.get("tags", []))
+    del source.cells[end:]
+    path = disk.write(out / "league.ipynb", nbformat.writes(source))
+    executed = execute(path, {"runs_file": table.name, "out": "."}, {})
+    disk.write(path, nbformat.writes(executed) + "\n")
+    return [
+        output["data"]["text/plain"]
+        for cell in executed.cells
+        for output in cell.get("outputs", [])
+        if output.get("metadata", {}).get("exhibit") in _PRINTED
+    ]

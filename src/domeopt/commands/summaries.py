@@ -1,0 +1,97 @@
+"""What the commands print: plain data for --json, and the same data as lines to read."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from domeopt.gradient.rounding import spell
+from domeopt.proof.certificate import Proof, spell_bound
+from domeopt.proof.other_order import Reordered
+from domeopt.proof.review import Review
+from domeopt.readers.problem import Problem
+
+Facts = dict[str, Any]
+_STATUS = {
+    "optimal": "optimal: no feasible design weighs less than {bound} kg (relative gap {gap:.1e})",
+    "gap": "not proved to be the lightest: the lower bound is {bound} kg, a gap of {percent:.3g}%",
+    "infeasible": "infeasible, with proof: no design within the area bounds meets the limits",
+    "undecided": "no feasible design was found, nor ruled out; one would weigh at least {bound} kg",
+}
+
+
+def design_facts(problem: Problem, areas: np.ndarray, frequencies: np.ndarray) -> Facts:
+    return {
+        "weight": problem.weight(areas),
+        "areas": areas.tolist(),
+        "frequencies": frequencies.tolist(),
+        "limits": [
+            {"limit": str(limit), "frequency": frequencies[limit.mode - 1], "margin": margin}
+            for limit, margin in zip(problem.limits, problem.margins_of(frequencies), strict=True)
+        ],
+    }
+
+
+def design_lines(facts: Facts) -> list[str]:
+    return [
+        f"weight       {facts['weight']:.2f} kg",
+        f"frequencies  {'  '.join(f'{hertz:.4f}' for hertz in facts['frequencies'][:10])} Hz",
+        *(
+            f"limit        {x['limit']}: {x['frequency']:.6f} Hz, margin {x['margin']:+.1e}"
+            for x in facts["limits"]
+        ),
+    ]
+
+
+def area_lines(problem: Problem, areas: np.ndarray) -> list[str]:
+    if problem.dimension > 60:
+        return []
+    width = max(map(len, problem.labels))
+    pairs = zip(problem.labels, spell(problem, areas), strict=True)
+    return ["areas (cm2)", *(f"  {label:{width}}  {area:>12}" for label, area in pairs)]
+
+
+def proof_facts(proof: Proof) -> Facts:
+    values = {"weight": proof.weight, "lower_bound": proof.lower_bound, "gap": proof.gap}
+    return {"status": proof.status} | {
+        k: x if math.isfinite(x) else None for k, x in values.items()
+    }
+
+
+def proof_line(proof: Proof) -> str:
+    bound = spell_bound(proof.lower_bound, 3)
+    return _STATUS[proof.status].format(bound=bound, gap=proof.gap, percent=100 * proof.gap)
+
+
+def review_facts(problem: Problem, review: Review) -> Facts:
+    return {
+        "name": review.name,
+        "verdict": review.verdict,
+        **design_facts(problem, review.areas, review.frequencies),
+        "above_optimum": review.above_optimum,
+        "optimum": proof_facts(review.proof) if review.proof else None,
+        "notes": review.notes,
+        "reading": review.reading,
+        "order": review.order,
+        "other_order": _order_facts(problem, review.reordered) if review.reordered else None,
+    }
+
+
+def _order_facts(problem: Problem, found: Reordered) -> Facts:
+    return {
+        "order": found.order.name if found.order else None,
+        "mass_matrix": found.mass_matrix,
+        "verdict": found.verdict,
+        **design_facts(problem, found.areas, found.frequencies),
+    }
+
+
+def review_lines(problem: Problem, review: Review) -> list[str]:
+    lines = design_lines(design_facts(problem, review.areas, review.frequencies))
+    proof = review.proof
+    if review.distance:
+        lines.append(f"distance     {review.distance}")
+    if proof and proof.status != "optimal":
+        lines.append(f"bound        {proof_line(proof)}")
+    lines += [f"note         {note}" for note in review.notes]
+    return [f"{review.name}: {review.verdict}", *(f"  {line}" for line in lines)]

@@ -1,0 +1,160 @@
+"""`compare`: your optimisers under the paper's protocol, beside SHADE and the optimum."""
+
+import re
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from domecore.errors import InputError
+from domecore.run import BUDGET
+from domeopt.contest.verdicts import PAPERS, SHADE, cautions, judge
+from domeopt.drawing import style
+from domeopt.drawing.exhibit import Exhibit, Picture, Table, number
+from domeopt.paper import plots, ranking, tables
+from domeopt.paper.folder import Folder
+from domeopt.proof.certificate import Proof, is_modest
+from domeopt.readers import disk
+from domeopt.readers.problem import Problem
+from domeopt.referee.methods import MATCHED, Method, name_of
+from domeopt.runs import statistics
+from domeopt.runs.protocol import Protocol
+from domeopt.runs.repeat import RUNS
+from domeopt.runs.store import plan
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """``results`` by optimiser; ``summary`` in numbers; ``exhibits`` display in a notebook.
+
+    ``notes`` says what each side was given, why a test was not made, and who left budget
+    unspent or scored lowest at an infeasible design.
+    """
+
+    results: tables.Studies
+    summary: pd.DataFrame
+    exhibits: dict[str, Exhibit]
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        table = self.exhibits["summary"]
+        assert isinstance(table, Table)
+        notes = (textwrap.fill(note, 100) for note in self.notes)
+        return "\n".join([repr(replace(table, note="")), "", *notes])
+
+    def _repr_html_(self) -> str:
+        table = self.exhibits["summary"]
+        assert isinstance(table, Table)
+        return table._repr_html_()
+
+
+def compare(
+    problem: Problem,
+    optimisers: Method | Mapping[str, Method],
+    *,
+    runs: int = RUNS,
+    budget: int = BUDGET,
+    seed: int = 0,
+    out: str | Path | None = None,
+    workers: int | None = None,
+    cluster: Any = None,
+    clip: bool = False,
+    rising_penalty: bool = False,
+    penalty: Sequence[float] | None = None,
+) -> Comparison:
+    """Study each optimiser, a ``function(task, seed)`` or a dict of them by name, against SHADE.
+
+    "SHADE" gets exactly the objective that they get. "Paper's SHADE", with its rising penalty,
+    stands beside it. Runs go to ``out``/data/runs, and tables and plots to ``out``/figures.
+    ``penalty=(ε1, first ε2, last ε2)`` replaces the default one for all, both SHADEs included.
+    See :func:`optimize` for ``clip`` and ``rising_penalty``, and :func:`study` for the rest.
+
+    >>> import domeopt
+    >>> def heaviest(task, seed):
+    ...     task(task.bounds[:, 1] - seed)
+    >>> found = compare(domeopt.load("ten-bar"), heaviest, runs=5, budget=2000, workers=1)
+    >>> found.summary.loc["Against SHADE", "heaviest"]
+    'heavier'
+    """
+    if not isinstance(optimisers, Mapping):
+        optimisers = {name_of(optimisers): optimisers}
+    if not optimisers or {SHADE, PAPERS} & optimisers.keys():
+        raise InputError(
+            f"give at least one optimiser, under a name other than {SHADE} or {PAPERS}"
+        )
+    methods: dict[str, Method] = {SHADE: MATCHED, PAPERS: "shade", **optimisers}
+    planned = []
+    for name, method in methods.items():
+        settings: dict[str, Any] = {} if method == "gradient" else {"penalty": penalty}
+        if callable(method) or method == MATCHED:
+            settings["rising_penalty"] = rising_penalty
+        if callable(method):
+            settings["clip"] = clip
+        planned += plan(problem, method, runs, budget, seed, settings, name)
+    folder = Folder(out)
+    results = folder.results(planned, workers, cluster)
+    studies = {name: results[i * runs : (i + 1) * runs] for i, name in enumerate(methods)}
+    proof = folder.proof(problem) if is_modest(problem) else None
+
+    chosen = None if penalty is None else planned[0].settings["penalty"]
+    tests, notes = judge(optimisers, studies, clip, rising_penalty, chosen)
+    hidden = cautions(studies, budget, proof)
+    notes += [sentence for sentences in hidden.values() for sentence in sentences]
+    summary, cells = _summary(studies, proof, tests)
+    caption = f"Optimisers on {problem.name} under one protocol (computed)."
+    shown = Table("summary", caption, cells, " ".join(notes), summary.copy())
+    if hidden:  # so that a script which reads the summary alone is told too
+        summary.loc["Cautions"] = [" ".join(hidden.get(name, [])) for name in summary]
+    exhibits: dict[str, Exhibit] = {
+        "summary": shown,
+        "designs": tables.designs(problem, studies),
+        "frequencies": tables.frequencies(problem, studies),
+        "convergence": plots.convergence(problem, studies),
+        "weights": plots.spread(problem, studies, seed),
+    }
+    if dome := tables.dome_of(problem):
+        exhibits["ranks"] = ranking.ranks(dome, studies)
+    if proof and proof.areas is not None:
+        exhibits["gaps"] = _gaps(problem, studies, proof)
+    for key, exhibit in exhibits.items():
+        caption = re.sub(r"^(Table|Fig\.) \d+\. ", "", exhibit.caption)  # these are not the paper's
+        name = f"compare_{disk.slug(problem.name)}_{key}"
+        exhibits[key] = replace(
+            exhibit, name=name, caption=caption + Protocol(runs, budget, seed).remark
+        )
+        folder.save(exhibits[key])
+    return Comparison(studies, summary, exhibits, tuple(notes))
+
+
+def _summary(
+    studies: tables.Studies, proof: Proof | None, tests: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The summary in numbers, and as text."""
+    summary = pd.DataFrame({name: statistics.summary(runs) for name, runs in studies.items()})
+    shown = pd.DataFrame({name: tables.formatted(summary[name]) for name in summary})
+    extra = {}
+    if proof and proof.areas is not None:
+        mark = "the optimum" if proof.status == "optimal" else "the lower bound"
+        level = proof.weight if proof.status == "optimal" else proof.lower_bound
+        for label, row in {"Best": statistics.BEST, "Mean": statistics.MEAN}.items():
+            extra[f"{label} above {mark} (%)"] = 100 * (summary.loc[row] / level - 1), "z.4f"
+    extra["Rank-sum p against SHADE (Holm)"] = tests["p"], ".2g"
+    summary = summary.astype(object)
+    for label, (values, form) in extra.items():
+        summary.loc[label] = values
+        shown.loc[label] = values.map(lambda value, form=form: number(value, form))
+    summary.loc["Against SHADE"] = shown.loc["Against SHADE"] = tests["verdict"]
+    return summary, shown.fillna("N/A")
+
+
+def _gaps(problem: Problem, studies: tables.Studies, proof: Proof) -> Picture:
+    with style.styled():
+        figure = style.canvas(style.COLUMN, 2.5 + 0.1 * len(studies))
+        plots.gaps(figure.subplots(), studies, proof.lower_bound)
+        figure.legend(loc="outside lower center", ncols=2)
+    caption = f"Distance from the proven bound on {problem.name}: median run and range (computed)."
+    caption += " A dot marks the first feasible design."
+    return Picture("gaps", caption, figure)

@@ -1,0 +1,160 @@
+"""Run notebooks/entrants.py on the benchmarks: the computing behind the stored league."""
+
+import ast
+import hashlib
+import runpy
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from domecore.errors import InputError
+from domecore.record import BudgetSpent
+from domeopt.contest.league_file import Entry, League, Outcome, Terms
+from domeopt.contest.league_tuning import choose, tuning_for, with_population
+from domeopt.gradient.penalties import fixed_penalty
+from domeopt.proof.certificate import Proof
+from domeopt.readers import disk
+from domeopt.readers.problem import Problem, load
+from domeopt.referee import methods
+from domeopt.referee.methods import Method
+from domeopt.runs import store
+from domeopt.runs.protocol import Protocol
+from domeopt.runs.repeat import obtain
+
+SOURCE = disk.NOTEBOOKS / "entrants.py"
+# The Rao runs that the paper quotes in Tables 10 and 14. Their population is second-hand.
+RAO, RAO_POPULATION, RAO_PROBLEMS = Protocol(10, 45_000), 30, ("dome1180", "dome1410")
+
+
+class BestKnown(NamedTuple):
+    """Stands in for the proof of a problem that has none."""
+
+    weight: float
+    lower_bound: None = None
+
+
+class Entrant(NamedTuple):
+    name: str
+    algorithm: str
+    scale: str
+    ranked: bool
+    method: Method
+
+
+def entrants() -> list[Entrant]:
+    """Those of the file on both scales, and the two built-in methods, whose terms are others."""
+    found = runpy.run_path(str(SOURCE))
+    listed = []
+    for name, method in (found["RANKED"] | found["UNRANKED"]).items():
+        ranked = name in found["RANKED"]
+        on_logs = found["on_log_areas"](method)
+        listed.append(Entrant(name, name, "areas", ranked, method))
+        listed.append(Entrant(f"{name}, log", name, "log-areas", ranked, on_logs))
+    paper, gradient = "The paper's SHADE (rising penalty)", "Gradient method (more information)"
+    return [
+        *listed,
+        Entrant(paper, paper, "areas", False, "shade"),
+        Entrant(gradient, gradient, "own", False, "gradient"),
+    ]
+
+
+def digest(source: str) -> str:
+    """Of the code alone, so that rewording a comment or a docstring outdates no result."""
+    tree = ast.parse(source)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(
+            node
+        ):
+            del node.body[0]
+    return hashlib.sha256(ast.unparse(tree).encode()).hexdigest()
+
+
+def libraries() -> dict[str, str]:
+    try:
+        return store.versions() | {name: version(name) for name in ("cma", "minionpy")}
+    except PackageNotFoundError as error:
+        hint = "install domeopt with its 'league' extra"
+        raise InputError(f"the league's entrants need {error.name}: {hint}") from None
+
+
+def rerun_protocol(protocol: Protocol) -> Protocol:
+    """The published one, scaled down with a league that is smaller than the paper's protocol."""
+    budget = RAO.budget * protocol.budget // Protocol().budget
+    return Protocol(min(RAO.runs, protocol.runs), min(RAO.budget, budget), protocol.seed)
+
+
+def compute(
+    proofs: Mapping[str, Proof | BestKnown],
+    protocol: Protocol,
+    folder: Path,
+    workers: int | None = None,
+    cluster: Any = None,
+) -> League:
+    """Tune and run every entrant on each problem of ``proofs``. It resumes from ``folder``."""
+    tuning, rerun = tuning_for(protocol), rerun_protocol(protocol)
+    source = digest(SOURCE.read_text("utf-8"))
+    league = League(protocol, libraries(), source, {}, [], tuning, [], rerun, [])
+    field = entrants()
+    for name, proof in proofs.items():
+        print(f"league: {name}, {len(field)} entrants, {protocol}", file=sys.stderr)
+        problem = load(name)
+        with methods.one_thread():
+            penalty = list(fixed_penalty(problem))
+        terms = Terms(problem.definition.digest, penalty, proof.weight, proof.lower_bound)
+        league.problems[name] = terms
+        play = partial(_play, name, problem, terms.optimum, folder, workers, cluster)
+
+        grid = [(x, size) for x in field if x.ranked for size in tuning.populations]
+        trials = play(grid, tuning.protocol)
+        league.trials.extend(trials)
+        chosen = [choose([t for t in trials if t.entrant == x.name], terms.optimum) for x in field]
+        league.entries.extend(play(list(zip(field, chosen, strict=True)), protocol))
+        if name in RAO_PROBLEMS:
+            raos = [x._replace(ranked=False) for x in field if x.name in ("Rao-1", "Rao-2")]
+            entries = play([(x, RAO_POPULATION) for x in raos], rerun)
+            league.reruns.extend(replace(entry, tuned=None) for entry in entries)
+    return league
+
+
+def _play(
+    name: str,
+    problem: Problem,
+    optimum: float,
+    folder: Path,
+    workers: int | None,
+    cluster: Any,
+    field: Sequence[tuple[Entrant, int | None]],
+    protocol: Protocol,
+) -> list[Entry]:
+    """An entry for each entrant, with the population that it is given."""
+    plans = [
+        store.plan(problem, with_population(entrant.method, size), *protocol, {}, entrant.name)
+        for entrant, size in field
+    ]
+    results = iter(obtain([run for plan in plans for run in plan], folder, (), workers, cluster))
+    entries = []
+    for ((label, algorithm, scale, ranked, _), size), plan in zip(field, plans, strict=True):
+        runs = [Outcome.of(run.seed, next(results), optimum) for run in plan]
+        observed = _population(plan[0])
+        entries.append(Entry(label, algorithm, scale, ranked, name, observed, runs, size))
+    return entries
+
+
+def _population(run: store.Run) -> int | None:
+    """The size of the first generation, as observed: a library may overrule what it is told."""
+    if not callable(run.method):
+        return run.settings.get("population")
+    sizes = []
+
+    def note(designs: int) -> None:
+        sizes.append(designs)
+        raise BudgetSpent
+
+    with suppress(RuntimeError):  # which minionpy makes of any exception
+        methods.run(run.problem, run.method, run.seed, run.budget, run.settings, note)
+    return sizes[0]

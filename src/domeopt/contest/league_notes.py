@@ -1,0 +1,77 @@
+"""What a reader of the league's ranks must be told, in words."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from domeopt.contest import remarks
+from domeopt.contest.league_file import Entry, League, Terms
+from domeopt.contest.league_yours import TUNABLE, Yours
+from domeopt.referee.methods import SQUARE
+
+OLD_OBJECTIVE = (
+    "was run on the old objective of this league of format 1, like its entrants: the end of the "
+    "paper's rising penalty, which has a hole on dome1410. Do not set its weights beside those of "
+    "a later league, which `domeopt suite` computes"
+)
+
+
+def cautions(entry: Entry, terms: Terms, budget: int) -> list[str]:
+    return [
+        *remarks.unspent([run.evaluations for run in entry.runs], budget),
+        *remarks.infeasible([run.lowest for run in entry.runs], terms.optimum, terms.proved),
+    ]
+
+
+def your_cautions(entry: Entry, yours: Yours, league: League) -> list[str]:
+    said = cautions(entry, league.problems[entry.problem], league.protocol.budget)
+    if entry.problem in yours.only_square:
+        said.append(SQUARE)
+    return said if league.tuning else [*said, OLD_OBJECTIVE]
+
+
+def your_tuning(entry: Entry, league: League) -> str:
+    if not league.tuning:
+        return "was not tuned here, and neither were the stored entrants"
+    sizes, protocol = league.tuning
+    grid = f"the best of the populations {', '.join(map(str, sizes))}, each tried in {protocol}"
+    if entry.tuned:
+        return f"had the tuning of the stored entrants, {grid}: it got {entry.tuned}"
+    return (
+        f"was not tuned here, while each ranked entrant got {grid}. tune=True (--tune) gives the "
+        f"same to {TUNABLE}"
+    )
+
+
+def gathered(said: list[tuple[Entry, list[str]]]) -> list[str]:
+    """Sentences, with a remark that holds on several problems made once."""
+    places = defaultdict(list)
+    for entry, own in said:
+        for remark in own:
+            places[entry.entrant, remark].append(entry.problem)
+    return [f"On {', '.join(on)}, {name} {remark}." for (name, remark), on in places.items()]
+
+
+def on_the_stored(league: League) -> Iterator[str]:
+    """The stored entrants' cautions, in brief."""
+    budget, total = league.protocol.budget, league.protocol.runs * len(league.problems)
+    early, holes, traps = defaultdict(list), Counter[str](), Counter[str]()
+    for entry in league.entries:
+        for run in entry.runs:
+            if remarks.stopped_early(run.evaluations, budget):
+                early[entry.entrant].append(run.evaluations)
+            if run.lowest and remarks.is_infeasible(run.lowest):
+                is_hole = run.lowest.score < league.problems[entry.problem].optimum
+                (holes if is_hole else traps)[entry.entrant] += 1
+    if early:
+        each = (
+            f"{name} in {len(used)}, after as little as {100 * min(used) / budget:.3g}% of it"
+            for name, used in early.items()
+        )
+        yield f"Stored entrants that left budget unspent, in runs of {total}: {'; '.join(each)}."
+    kinds = {"below the optimum (a hole)": holes, "above the optimum (a local trap)": traps}
+    for kind, counts in kinds.items():
+        if listed := "; ".join(f"{name} in {n}" for name, n in counts.items()):
+            yield (
+                f"Stored entrants whose lowest score was at a clearly infeasible design and "
+                f"{kind}, in runs of {total}: {listed}."
+            )

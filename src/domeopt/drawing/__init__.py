@@ -1,0 +1,1 @@
+"""Tables, LaTeX, pictures of trusses, and exports."""

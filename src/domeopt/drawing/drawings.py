@@ -1,0 +1,201 @@
+"""Pictures of trusses: Figs. 1, 4 and 7, and designs with their mode shapes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm, Normalize, to_rgb
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
+from numpy.typing import ArrayLike
+
+from domecore.errors import InputError, whole
+from domeopt.drawing import style
+from domeopt.drawing.exhibit import Picture
+from domeopt.drawing.labels import label_nodes
+from domeopt.drawing.scene import draw_bars, project
+from domeopt.readers.problem import Problem
+from domeopt.readers.published import DOMES
+
+# For each sub-structure: the view that keeps its nodes apart, the width in m to which it is
+# unrolled, and the height of its panel in inches.
+_SUBSTRUCTURE = {
+    "dome600": (-66, 24, 3.4, 2.3),
+    "dome1180": (-28, 20, 5.0, 4.3),
+    "dome1410": (-86, 52, 3.6, 2.25),
+}
+_MODE_COLOURS = "cividis"
+
+
+def draw(
+    problem: Problem,
+    areas: ArrayLike | None = None,
+    mode: int | None = None,
+    *,
+    labels: bool = False,
+    ax: Axes | None = None,
+) -> Figure:
+    """Draw the truss; with ``areas``, that design; with ``mode`` (from 1), that mode of it.
+
+    ``labels`` numbers the nodes as the problem file does, in the first sector if it has sectors;
+    that fixes the figure's layout, so draw other panels first. It draws into a new matplotlib
+    figure, or into ``ax``, and returns the figure.
+
+    >>> import domeopt
+    >>> figure = draw(domeopt.load("ten-bar"), [20] * 10, mode=1)
+    >>> figure.axes[0].get_title()
+    'mode 1: 6.0556 Hz'
+    """
+    truss = problem.truss
+    if areas is None and mode is not None:
+        raise InputError(f"{problem.name}: a mode belongs to a design, so give its areas too")
+    areas = None if areas is None else problem.one_design(areas)
+    with style.styled():
+        ax = ax or _lone_axes()
+        nodes = truss.nodes
+        if areas is None:
+            _perspective(ax, nodes, truss.bars, to_rgb(style.BLUE), _width(problem))
+            ax.set_title(style.literal(problem.name))
+        elif mode is None:
+            _by_area(ax, problem, areas, f"{problem.name}: {problem.weight(areas):.2f} kg")
+        else:
+            frequencies, shapes = problem.modes(areas, whole("mode", mode, 1, problem.freedoms))
+            nodes = _mode(ax, problem, shapes[-1], f"mode {mode}: {frequencies[-1]:.4f} Hz")
+            _displacement_bar([ax], 0.8)
+        if labels:
+            _number_nodes(ax, problem, nodes)
+    figure = ax.get_figure(root=True)
+    assert figure
+    return figure
+
+
+def _lone_axes() -> Axes:
+    figure = style.canvas(4.6, 3.5)
+    # The layout leaves too little room for the title over axes of a fixed aspect.
+    figure.set_layout_engine("constrained", rect=(0, 0, 1, 0.96))
+    return figure.subplots()
+
+
+def views(problem: Problem) -> Picture:
+    truss, number = problem.truss, DOMES[problem.name].views
+    azimuth, elevation, width, height = _SUBSTRUCTURE[problem.name]
+    first = np.arange(len(truss.bars)) < problem.dimension
+    colours = np.where(first[:, None], to_rgb(style.ORANGE), to_rgb(style.BLUE))
+    widths = np.where(first, 0.006, 0.003)
+    with style.styled():
+        figure = style.canvas(style.COLUMN, 1.8 + height)
+        axes = figure.subplot_mosaic("ab;cc", height_ratios=[1.6, height], width_ratios=[1.2, 1])
+        _perspective(axes["a"], truss.nodes, truss.bars, colours, widths)
+        draw_bars(axes["b"], project(truss.nodes, -90, 90, False), truss.bars, colours, widths)
+
+        used, bars = np.unique(truss.bars[first], return_inverse=True)
+        x, y, z = truss.nodes[used].T
+        around = np.arctan2(y, x) * truss.sectors / (2 * np.pi)
+        seen = project(np.c_[np.hypot(x, y), width * around, z], azimuth, elevation, False)
+        draw_bars(axes["c"], seen, bars, to_rgb(style.ORANGE), 0.004)
+        own, pinned = truss.sector[used] == 0, ~truss.free[used].any(axis=1)
+        axes["c"].plot(*seen[own & ~pinned, :2].T, "o", color="black", ms=2.5, label="node")
+        axes["c"].plot(
+            *seen[~own, :2].T, "o", color=style.BLUE, mfc="white", ms=2.8, label="next sector"
+        )
+        axes["c"].plot(*seen[own & pinned, :2].T, "^", color="black", ms=5, label="support")
+        axes["c"].use_sticky_edges = False
+        axes["c"].autoscale()
+        axes["c"].margins(0.07)
+        for key, title in zip(
+            "abc", ("perspective", "top", "sub-structure, unrolled"), strict=True
+        ):
+            axes[key].set_title(f"({key}) {title}")
+            axes[key].set_anchor("N")
+        figure.legend(loc="outside lower center", ncols=3, handletextpad=0.1)
+        texts = dict(enumerate(map(str, truss.numbers[used])))
+        label_nodes(
+            axes["c"], seen, bars, texts, {i: "black" if own[i] else style.BLUE for i in texts}
+        )
+    caption = f"Fig. {number}. The {len(truss.bars)}-bar dome, with its first sector in orange."
+    caption += " In (c) the sector is unrolled to one width, which parts the nodes at the crown."
+    return Picture(f"fig{number:02}_{problem.name}_views", caption, figure, is_plot=False)
+
+
+def design(problem: Problem, areas: np.ndarray, name: str, what: str) -> Picture:
+    """The design coloured by area, beside its first mode and its highest limited one."""
+    last = min(max(problem.limits[-1].mode, 2), problem.freedoms)
+    frequencies, shapes = problem.modes(areas, last)
+    with style.styled():
+        figure = style.canvas(style.PAGE, 2.5)
+        axes = figure.subplots(1, 3)
+        _by_area(axes[0], problem, areas, f"{problem.weight(areas):.2f} kg")
+        for ax, mode in zip(axes[1:], (1, last), strict=True):
+            _mode(ax, problem, shapes[mode - 1], f"mode {mode}: {frequencies[mode - 1]:.4f} Hz")
+        _displacement_bar(list(axes[1:]), 0.5)
+    caption = f"{problem.name}: {what}, coloured by area, and its mode shapes (computed)."
+    return Picture(name, caption, figure, is_plot=False)
+
+
+def gallery(problems: list[Problem], designs: list[np.ndarray], name: str, caption: str) -> Picture:
+    with style.styled():
+        figure = style.canvas(style.PAGE, 2.6)
+        axes = figure.subplots(1, len(problems), squeeze=False)[0]
+        for ax, problem, areas in zip(axes, problems, designs, strict=True):
+            _by_area(ax, problem, areas, f"{problem.name}: {problem.weight(areas):.2f} kg")
+    return Picture(name, caption, figure, is_plot=False)
+
+
+def _perspective(ax: Axes, nodes: np.ndarray, bars: np.ndarray, colours: Any, widths: Any) -> None:
+    """Far bars are drawn thinner, or the back of a dome would mingle with its front."""
+    seen = project(nodes)
+    behind = (seen[:, 2].max() - seen[bars, 2].mean(axis=1)) / np.ptp(seen, axis=0).max()
+    draw_bars(ax, seen, bars, colours, widths * np.interp(behind, [0.3, 0.65], [1.1, 0.35]))
+
+
+def _mode(ax: Axes, problem: Problem, shape: np.ndarray, title: str) -> np.ndarray:
+    """Returns the nodes as they are drawn."""
+    truss = problem.truss
+    moved = truss.nodes + 0.05 * np.ptp(truss.nodes, axis=0).max() * shape
+    size = np.linalg.norm(shape, axis=1)[truss.bars].mean(axis=1)
+    _perspective(ax, moved, truss.bars, colormaps[_MODE_COLOURS](size), _width(problem))
+    ax.set_title(title)
+    return moved
+
+
+def _displacement_bar(axes: list[Axes], shrink: float) -> None:
+    scale, label = (
+        ScalarMappable(Normalize(0, 1), _MODE_COLOURS),
+        "displacement (share of the largest)",
+    )
+    axes[0].figure.colorbar(
+        scale, ax=axes, label=label, location="bottom", shrink=shrink, aspect=30
+    )
+
+
+def _number_nodes(ax: Axes, problem: Problem, nodes: np.ndarray) -> None:
+    truss, seen = problem.truss, project(nodes)
+    texts = {int(node): str(truss.numbers[node]) for node in np.flatnonzero(truss.sector == 0)}
+    room = 0.06 * np.ptp(seen[:, :2], axis=0).max() * np.array([-1, 1])
+    ax.set(xlim=ax.get_xlim() + room, ylim=ax.get_ylim() + room)
+    ax.plot(*seen[list(texts), :2].T, "o", color="black", ms=2)
+    label_nodes(ax, seen, truss.bars, texts, dict.fromkeys(texts, "black"))
+
+
+def _width(problem: Problem) -> float:
+    return float(np.clip(0.13 / np.sqrt(len(problem.truss.bars)), 0.001, 0.009))
+
+
+def _by_area(ax: Axes, problem: Problem, areas: np.ndarray, title: str) -> None:
+    truss = problem.truss
+    each = truss.bar_areas(areas)
+    norm = LogNorm(each.min(), max(each.max(), 2 * each.min()))
+    scale = ScalarMappable(norm, colormaps[style.COLOUR_MAP])
+    widths = _width(problem) * (0.5 + 1.8 * np.sqrt(each / each.max()))
+    _perspective(ax, truss.nodes, truss.bars, scale.to_rgba(each), widths)
+    ax.set_title(style.literal(title))
+    ax.set_anchor("S")
+    spread = each.max() / each.min()
+    ticks = MaxNLocator(4) if spread < 8 else LogLocator(subs=(1, 2, 5) if spread < 300 else (1,))
+    bar = ax.figure.colorbar(
+        scale, ax=ax, label="area (cm²)", location="bottom", shrink=0.8, aspect=24, ticks=ticks
+    )
+    bar.ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    bar.ax.xaxis.set_minor_locator(NullLocator())

@@ -1,0 +1,87 @@
+"""A design as files for other programs: CSV, a picture, VTK for ParaView, an OpenSeesPy script."""
+
+import tempfile
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from domecore.fem import CM2
+from domeopt.drawing import drawings
+from domeopt.drawing.exhibit import as_csv
+from domeopt.drawing.scene import spatial
+from domeopt.gradient.rounding import spell
+from domeopt.readers import disk
+from domeopt.readers.problem import Problem
+
+
+def export(
+    problem: Problem, areas: ArrayLike, folder: str | Path, opensees: bool = False
+) -> list[Path]:
+    """Write a design as CSV, as a picture, as VTK for ParaView, and as an OpenSeesPy script.
+
+    >>> import domeopt
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     [path.name for path in export(domeopt.load("ten-bar"), [20] * 10, folder)]
+    ['design.csv', 'design.png', 'design.vtk']
+    """
+    areas = problem.one_design(areas)
+    # Everything is made before anything is written, so a failure leaves the old files together.
+    contents: dict[str, str | bytes] = {
+        "design.csv": design_csv(problem, areas),
+        "design.png": drawings.design(problem, areas, "design", "the design").png,
+        "design.vtk": vtk(problem, areas),
+    }
+    if opensees:
+        contents["opensees_model.py"] = opensees_script(problem, areas)
+    return [disk.write(Path(folder, name), content) for name, content in contents.items()]
+
+
+def design_csv(problem: Problem, areas: np.ndarray) -> str:
+    frame = pd.DataFrame({"area (cm2)": spell(problem, areas)}, index=problem.labels)
+    return as_csv(frame.rename_axis("group"))
+
+
+def vtk(problem: Problem, areas: np.ndarray) -> bytes:
+    import pyvista as pv
+
+    truss = problem.truss
+    mesh = pv.PolyData(spatial(truss.nodes), lines=np.insert(truss.bars, 0, 2, axis=1).ravel())
+    mesh.cell_data["area_cm2"] = truss.bar_areas(areas)
+    mesh.cell_data["group"] = truss.group + 1
+    mesh.point_data["node"] = truss.numbers
+    mesh.field_data["frequencies_hz"], shapes = problem.modes(areas, problem.shown_modes)
+    for mode, shape in enumerate(shapes, 1):
+        mesh.point_data[f"mode_{mode}"] = spatial(shape)
+    with tempfile.TemporaryDirectory() as scratch:
+        mesh.save(path := Path(scratch, "design.vtk"))
+        return path.read_bytes()
+
+
+def opensees_script(problem: Problem, areas: np.ndarray) -> str:
+    truss = problem.truss
+    # A roller in x or y turns with its sector, and OpenSees fixes only the global directions.
+    skew = (truss.free[:, 0] != truss.free[:, 1]) & (truss.sector > 0)
+    held = ~truss.free
+    normals = truss.frames[np.arange(len(held)), :2, held[:, 1].astype(int)]
+    held[skew, :2] = False
+    tags = truss.numbers
+    template = (files(__package__) / "opensees.py.jinja").read_text(encoding="utf-8")
+    return jinja2.Template(template, keep_trailing_newline=True, trim_blocks=True).render(
+        name=ascii(problem.name),
+        consistent=int(problem.definition.mass_matrix == "consistent"),
+        modes=problem.shown_modes,
+        freedoms=problem.freedoms,
+        nodes=_listed(tags, truss.nodes, held.astype(int), truss.added_mass),
+        bars=_listed(
+            *tags[truss.bars].T, CM2 * truss.bar_areas(areas), truss.youngs_modulus, truss.density
+        ),
+        rollers=_listed(tags[skew], normals[skew]),
+    )
+
+
+def _listed(*columns: np.ndarray) -> list[tuple[object, ...]]:
+    return list(zip(*(column.tolist() for column in columns), strict=True))

@@ -1,1 +1,0 @@
-"""Step 1: read what people write, and write without losing anything."""

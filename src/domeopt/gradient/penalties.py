@@ -1,0 +1,106 @@
+"""How the two parameters of the penalty are chosen for a problem."""
+
+from functools import cache
+
+import numpy as np
+
+from domecore.penalty import Penalty
+from domecore.record import Record
+from domecore.shade import shade
+from domeopt.gradient.descent import Local
+from domeopt.gradient.starts import MAX_VARIABLES, gradient
+from domeopt.readers.problem import Problem
+from domeopt.readers.problem_file import locate, read_problem
+
+# The paper omits its values. Those of the two larger domes are from its authors' later code, and
+# the first is ours; docs/method.md gives the source.
+TUNED = {
+    "dome600": Penalty(1.0, 2.0, 3.5),
+    "dome1180": Penalty(0.85, 2.5, 4.0),
+    "dome1410": Penalty(2.5, 0.5, 1.0),
+}
+# What `derive_penalty` gives on the benchmarks, and `close_holes` leaves as it is. The two rest on
+# LAPACK, so we keep their answers: no processor may round one the other way. A test repeats them.
+DERIVED = {
+    "ten-bar": Penalty(1.0, 2.7, 3.5),
+    "tower72": Penalty(1.0, 2.4, 3.1),
+    "dome120": Penalty(1.0, 3.1, 4.0),
+    "truss200": Penalty(1.0, 3.0, 4.3),
+    "dome600": Penalty(1.0, 2.3, 3.8),
+    "dome1180": Penalty(1.0, 3.1, 4.0),
+    "dome1410": Penalty(1.0, 2.2, 2.9),
+}
+CAUTIOUS = Penalty(1.0, 4.0, 8.0)
+_rising: dict[str, Penalty] = {}
+_fixed: dict[str, Penalty] = {}
+
+
+def default_penalty(problem: Problem) -> Penalty:
+    """The schedule of the paper's SHADE, and of any optimiser that asks for a rising penalty."""
+    digest = problem.definition.digest
+    if digest not in _rising:
+        name = _benchmarks().get(digest, "")
+        _rising[digest] = (DERIVED | TUNED).get(name) or derive_penalty(problem, descend(problem))
+    return _rising[digest]
+
+
+def fixed_penalty(problem: Problem) -> Penalty:
+    """That of ``task(x)``, which takes its last ε2: no infeasible design outscores the optimum."""
+    digest = problem.definition.digest
+    if name := _benchmarks().get(digest):
+        return DERIVED[name]
+    if digest not in _fixed:
+        local = descend(problem)
+        _rising[digest] = derive_penalty(problem, local)
+        _fixed[digest] = close_holes(problem, local, _rising[digest])
+    return _fixed[digest]
+
+
+@cache
+def _benchmarks() -> dict[str, str]:
+    return {read_problem(locate(name)).digest: name for name in DERIVED}
+
+
+def descend(problem: Problem) -> Local | None:
+    """A feasible local optimum, if two short descents can be afforded and find one."""
+    if problem.dimension > MAX_VARIABLES or problem.harmonics.size > 1000:
+        return None
+    local = gradient(problem, Record(problem, 2000), seed=0, starts=2)
+    return local if local and local.weight < np.inf else None
+
+
+def derive_penalty(problem: Problem, local: Local | None) -> Penalty:
+    """A violation must cost more weight than it saves; a local optimum shows what it saves."""
+    if local is None:
+        return CAUTIOUS
+    # Near the optimum, the penalty is exact once ε1 ε2 exceeds every d ln W / d ln (limit).
+    price = max(local.prices.sum(axis=1).max(), 0.5)
+    # Far from it v is bounded while W is not, so very thin designs must be kept dearer too.
+    far = _break_even(problem, _thinned(problem, local.areas), local.weight, 1e-3).max()
+    first = max(0.9 * price, far)
+    return Penalty(1.0, round(float(first), 1), round(float(max(1.6 * price, 1.3 * first)), 1))
+
+
+def close_holes(problem: Problem, local: Local | None, penalty: Penalty) -> Penalty:
+    """Search the whole box for the design that gains most by its violation, and outbid it."""
+    if local is None:  # no optimum is known, but none outweighs the thickest design
+        thickest = problem.box[:, 1]
+        needed = _break_even(problem, _thinned(problem, thickest), problem.weight(thickest), 0.5)
+        return penalty._replace(last=max(penalty.last, round(1.2 * float(needed.max()), 1)))
+
+    def loss(logs: np.ndarray) -> np.ndarray:
+        # Nearer the limits the price decides, and a poor local optimum would mislead us.
+        return -_break_even(problem, np.exp(logs).clip(*problem.bounds), local.weight, 0.05)
+
+    worst = shade(loss, np.log(problem.box), budget=6000, population=30, memory=5)
+    return penalty._replace(last=max(penalty.last, round(-1.2 * worst.value, 1)))
+
+
+def _thinned(problem: Problem, areas: np.ndarray) -> np.ndarray:
+    return (areas * np.geomspace(0.5, 1e-6, 30)[:, None]).clip(*problem.bounds)
+
+
+def _break_even(problem: Problem, designs: np.ndarray, weight: float, least: float) -> np.ndarray:
+    """The ε2 at which each design scores ``weight``; 0 if its violation is ``least`` or less."""
+    violation, saving = problem.violation(designs), np.log(weight / problem.weight(designs))
+    return np.where(violation > least, saving / np.log1p(violation.clip(least)), 0)

@@ -1,0 +1,112 @@
+"""The gradient method: descents over starts, and over the ways harmonics share the low modes."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from domecore.errors import InputError
+from domecore.record import BudgetSpent, Record
+from domeopt.gradient.descent import Descent, Local
+from domeopt.gradient.sensitivity import Allotment, allot
+from domeopt.readers.problem import Problem
+
+MAX_VARIABLES = 500  # SLSQP works on dense matrices of this order
+STARTS = 60  # at most; one start in five finds the optimum of the 10-bar truss
+
+
+def gradient(
+    problem: Problem, record: Record, seed: int, starts: int | None = None
+) -> Local | None:
+    """Descend from random designs. ``record`` keeps the result; the best descent is returned."""
+    if problem.dimension > MAX_VARIABLES:
+        raise InputError(
+            f"{problem.definition.source}: members: {problem.dimension:,} variables are past the "
+            f"gradient method's limit of {MAX_VARIABLES}; group the members, or use SHADE"
+        )
+    rng, best = np.random.default_rng(seed), None
+    low, high = np.log(problem.bounds)
+    with suppress(BudgetSpent):
+        for _ in range(starts or _affordable_starts(problem)):
+            start = np.exp(rng.uniform(low, high, problem.dimension))
+            local = improve(problem, record, start)
+            confirmed = best and math.isclose(local.weight, best.weight, rel_tol=1e-5)
+            best = local if not best or local.weight < best.weight else best
+            if starts is None and confirmed and _is_convex(problem, best):
+                break
+    return best
+
+
+def improve(problem: Problem, record: Record, areas: np.ndarray) -> Local:
+    """Descend from ``areas``; then hand the low modes to dearer harmonics while that pays."""
+    search = Descent(problem, record)
+    best = search.run(areas, allot(problem, search.spectrum(areas)))
+    tried = [best.allotment]
+    while untried := [
+        option
+        for option in _exchanges(problem, best)
+        if not any(np.array_equal(option, old) for old in tried)
+    ]:
+        tried.append(untried[0])
+        local = search.run(best.areas, untried[0], give_up=best.weight)
+        best = local if local.weight < best.weight else best
+    return best
+
+
+def _affordable_starts(problem: Problem) -> int:
+    work = problem.harmonics.size * problem.dimension * len(problem.harmonics.multiplicity)
+    return int(np.clip(50_000 // work, 3, STARTS))
+
+
+def _is_convex(problem: Problem, local: Local) -> bool:
+    """Whether only lowest eigenvalues press on minima: its allotment then has no other optimum."""
+    minima = all(limit.is_minimum for limit in problem.limits)
+    pressed = local.allotment[local.prices > 0].any()
+    return problem.sector.sectors > 1 and minima and not pressed and local.weight < np.inf
+
+
+def _exchanges(problem: Problem, local: Local) -> Iterator[Allotment]:
+    """Allotments that relieve one of the dearest constraints, at the expense of other harmonics."""
+    cheapest_first = np.argsort(local.prices.sum(axis=0), kind="stable").tolist()
+    for i, h in _dearest(local.prices):
+        others = [g for g in cheapest_first if g != h]
+        if problem.limits[i].is_minimum:
+            option = _let_below(problem, local.allotment, i, h, others)
+            if option[i] @ problem.harmonics.multiplicity < problem.limits[i].mode:
+                yield option
+        else:
+            yield from (_let_above(problem, local.allotment, i, h, g) for g in others[:3])
+
+
+def _dearest(prices: np.ndarray) -> Iterator[tuple[int, int]]:
+    """Up to three (limit, harmonic) that each carry a noticeable share of the price."""
+    for flat in np.argsort(-prices, axis=None, kind="stable")[:3]:
+        i, h = divmod(int(flat), prices.shape[1])
+        if prices[i, h] > 0.02 * prices.sum():
+            yield i, h
+
+
+def _let_below(
+    problem: Problem, allotment: Allotment, i: int, h: int, others: list[int]
+) -> Allotment:
+    """Let one more mode of harmonic h lie below minimum i. ``others`` make room, in their order."""
+    times, option = problem.harmonics.multiplicity, allotment.copy()
+    places = allotment[i, h] + 1
+    for below, limit in zip(option, problem.limits, strict=True):
+        # A mode below one minimum lies below each higher one too.
+        if limit.is_minimum and limit.hertz >= problem.limits[i].hertz:
+            below[h] = max(below[h], places)
+            for g in others:
+                too_many = below @ times - (limit.mode - 1)
+                below[g] -= np.clip(math.ceil(too_many / times[g]), 0, below[g])
+    return option
+
+
+def _let_above(problem: Problem, allotment: Allotment, i: int, h: int, g: int) -> Allotment:
+    """Let one mode of harmonic h rise above maximum i. Modes of harmonic g take its place."""
+    times, option = problem.harmonics.multiplicity, allotment.copy()
+    option[i, h] -= 1
+    too_few = problem.limits[i].mode - option[i] @ times
+    option[i, g] += max(0, math.ceil(too_few / times[g]))
+    return option

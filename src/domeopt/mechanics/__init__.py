@@ -1,1 +1,0 @@
-"""Step 3: weight and natural frequencies of a design."""

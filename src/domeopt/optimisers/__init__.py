@@ -1,1 +1,0 @@
-"""Step 4: search for the lightest feasible design."""

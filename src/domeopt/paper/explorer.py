@@ -1,0 +1,144 @@
+"""The explorer notebook's widget: turn a design in 3D, animate a mode, move a limit."""
+
+import html
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+import plotly.graph_objects as go
+
+from domecore.errors import InputError, unknown
+from domeopt.drawing import drawings, style
+from domeopt.drawing.exhibit import Picture
+from domeopt.paper import tables
+from domeopt.paper.experiments import Paper
+from domeopt.proof.certificate import certify
+from domeopt.readers import published
+from domeopt.readers.problem import load
+from domeopt.readers.published import DOMES
+from domeopt.runs import statistics
+
+OPTIMUM, OURS = "optimum (computed)", "our best SHADE run (computed)"
+FRAMES, MODES = 16, 8
+
+
+class Explorer:
+    def __init__(self, paper: Paper, dome: str) -> None:
+        if dome not in DOMES:
+            raise InputError(unknown("dome", dome, DOMES))
+        self.paper, self.busy = paper, False
+        self.dome = widgets.Dropdown(options=list(DOMES), value=dome, description="Dome")
+        self.design = widgets.Dropdown(description="Design")
+        self.coloured = widgets.Checkbox(True, description="Colour by area", indent=False)
+        modes = [("at rest", 0), *((str(mode), mode) for mode in range(1, MODES + 1))]
+        self.mode = widgets.Dropdown(options=modes, description="Mode")
+        self.play = widgets.Play(
+            min=0, max=FRAMES - 1, interval=120, repeat=True, show_repeat=False
+        )
+        self.limits = [
+            widgets.FloatSlider(min=3, max=12, step=0.1, continuous_update=False, description=name)
+            for name in ("f1 ≥ (Hz)", "f3 ≥ (Hz)")
+        ]
+        self.status = widgets.HTML()
+        ticks = [1, 2, 5, 10, 20, 50, 100]
+        scale = {"title": "area (cm²)", "len": 0.7, "tickvals": np.log(ticks), "ticktext": ticks}
+        line = {"width": 4, "colorbar": scale}
+        self.figure = go.FigureWidget(go.Scatter3d(mode="lines", line=line, hoverinfo="skip"))
+        self.figure.update_layout(height=480, margin=dict.fromkeys("lrtb", 0), template="none")
+        rows = [[self.dome, self.design, self.coloured], [self.mode, self.play], self.limits]
+        self.box = widgets.VBox([*map(widgets.HBox, rows), self.status, self.figure])
+
+        self._on(self.dome, self._open_dome)
+        self._on(self.design, self._open_design)
+        self._on(self.coloured, self._paint)
+        self._on(self.mode, self._start_mode)
+        self._on(self.play, self._move)
+        for slider in self.limits:
+            self._on(slider, self._solve)
+        self._run(self._open_dome)
+
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The widget, with a picture for viewers that cannot run it."""
+        caption = f"{self.problem.name}: {self.design.value}, coloured by area."
+        still = Picture("explorer", caption, drawings.draw(self.problem, self.areas))
+        data, metadata = still._repr_mimebundle_()
+        return self.box._repr_mimebundle_(**options) | data, metadata
+
+    def _on(self, widget: Any, action: Any) -> None:
+        widget.observe(lambda _: self._run(action), "value")
+
+    def _run(self, action: Any) -> None:
+        """Actions set other widgets, and that must not start further actions."""
+        if not self.busy:
+            self.busy = True
+            try:
+                action()
+            finally:
+                self.busy = False
+
+    def _open_dome(self) -> None:
+        self.problem = load(self.dome.value)
+        self.proof = self.paper.proof(self.problem)
+        papers = published.designs(self.dome.value)
+        self.designs = {OURS: statistics.best(self.paper.shade(self.problem)).areas}
+        self.designs |= {tables.as_published(name): areas for name, areas in papers.items()}
+        self.design.options = [OPTIMUM, *self.designs]
+        self.design.value = OPTIMUM
+        for slider, limit in zip(self.limits, self.problem.limits, strict=True):
+            slider.value = limit.hertz
+        # Fixed ranges, or the picture would breathe with the mode.
+        nodes = self.problem.truss.nodes
+        self.reach = 0.05 * np.ptp(nodes, axis=0).max()
+        low, high = nodes.min(axis=0) - self.reach, nodes.max(axis=0) + self.reach
+        scene: dict[str, Any] = {
+            f"{axis}axis": {"range": [low[i], high[i]], "title": f"{axis} (m)"}
+            for i, axis in enumerate("xyz")
+        }
+        ratio = dict(zip("xyz", 1.35 * (high - low) / (high - low).max(), strict=True))
+        self.figure.update_layout(scene=scene | {"aspectmode": "manual", "aspectratio": ratio})
+        self._open_design()
+
+    def _solve(self) -> None:
+        self.status.value = "Solving and proving..."
+        pairs = zip(self.problem.limits, self.limits, strict=True)
+        limits = [{"mode": limit.mode, "min": round(slider.value, 1)} for limit, slider in pairs]
+        self.problem = self.problem.replace(limits=limits)
+        self.proof = certify(self.problem, max_cases=0)
+        self.design.value = OPTIMUM
+        self._open_design()
+
+    def _open_design(self) -> None:
+        areas = self.designs.get(self.design.value, self.proof.areas)
+        if areas is None:
+            self.status.value = f"No design meets these limits ({self.proof.status})."
+            return
+        self.areas = areas
+        frequencies, self.shapes = self.problem.modes(areas, MODES)
+        what = "proven optimum" if self.proof.status == "optimal" else "lightest design found"
+        limits = html.escape(", ".join(map(str, self.problem.limits)))
+        self.status.value = (
+            f"<b>{self.problem.weight(areas):.2f} kg</b>; frequencies "
+            f"{', '.join(f'{hertz:.3f}' for hertz in frequencies[:5])} Hz. "
+            f"The {what} for {limits} is {self.proof.weight:.2f} kg."
+        )
+        self._paint()
+        self._move()
+
+    def _paint(self) -> None:
+        areas = np.repeat(self.problem.truss.bar_areas(self.areas), 3)
+        colour = np.log(areas) if self.coloured.value else style.BLUE
+        line = {"color": colour, "colorscale": style.COLOUR_MAP, "showscale": self.coloured.value}
+        self.figure.update_traces(line=line)
+
+    def _start_mode(self) -> None:
+        self.play.playing = bool(self.mode.value)
+        self._move()
+
+    def _move(self) -> None:
+        truss = self.problem.truss
+        swing = bool(self.mode.value) * self.reach * np.cos(2 * np.pi * self.play.value / FRAMES)
+        ends = (truss.nodes + swing * self.shapes[self.mode.value - 1])[truss.bars]
+        # One line through all bars, broken by NaN between them.
+        path = np.pad(ends, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 3)
+        with self.figure.batch_update():
+            self.figure.update_traces(dict(zip("xyz", path.T.astype(np.float32), strict=True)))

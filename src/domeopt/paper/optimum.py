@@ -1,0 +1,89 @@
+"""Tables about the proved optima. None of this is in the paper."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from domecore.record import Result
+from domeopt.drawing.exhibit import Table, number
+from domeopt.gradient.rounding import spell
+from domeopt.proof.certificate import Proof, spell_bound
+from domeopt.readers import published
+from domeopt.readers.problem import Problem
+from domeopt.readers.published import DOMES, SHADE
+from domeopt.runs import statistics
+
+MADE_FOR_LUMPED = ("DPSO [14]", "PFJA [20]")  # shown by misprints.py
+
+
+class Solved(NamedTuple):
+    problem: Problem
+    proof: Proof
+    lumped: Proof
+    shade: list[Result]
+    gradient: list[Result]
+
+    @property
+    def areas(self) -> np.ndarray:
+        assert self.proof.areas is not None
+        return self.proof.areas
+
+
+def optima(domes: list[Solved]) -> Table:
+    rows = {
+        f"{dome.problem.name}, {matrix} mass": {
+            "Design (kg)": f"{proof.weight:.4f}",
+            "Lower bound (kg)": spell_bound(proof.lower_bound, 4),
+            "Relative gap": f"{proof.gap:.1e}",
+            "Status": proof.status,
+            "Cases": str(proof.cases),
+            "Cuts": str(proof.cuts),
+        }
+        for dome in domes
+        for matrix, proof in (("consistent", dome.proof), ("lumped", dome.lumped))
+    }
+    caption = "The lightest design and the proven lower bound (computed)."
+    return Table("optimum", caption, pd.DataFrame(rows).T)
+
+
+def areas(domes: list[Solved]) -> Table:
+    columns = {d.problem.name: pd.Series(spell(d.problem, d.areas)) for d in domes}
+    frame = pd.DataFrame(columns).fillna("").rename(index=lambda i: str(i + 1))
+    caption = "Optimal areas in cm², feasible as printed (computed)."
+    return Table("optimum_areas", caption, frame.rename_axis("Element"))
+
+
+def judged(dome: Solved) -> Iterator[tuple[str, float, str, float]]:
+    """Each published design's name and weight, and the mass matrix and optimum to judge it by."""
+    weights = published.statistics(DOMES[dome.problem.name].designs).loc[statistics.BEST]
+    for name, weight in weights.sort_values().items():
+        lumped = name in MADE_FOR_LUMPED
+        matrix, proof = ("lumped", dome.lumped) if lumped else ("consistent", dome.proof)
+        yield name.replace(SHADE, "SHADE of the paper"), weight, matrix, proof.weight
+
+
+def distances(domes: list[Solved]) -> Table:
+    rows = {
+        f"{dome.problem.name}: {name}": {
+            "Published weight (kg)": f"{weight:.2f}",
+            "Mass matrix": matrix,
+            "Computed optimum (kg)": f"{optimum:.2f}",
+            "Above it (kg)": f"{weight - optimum:.2f}",
+            "Above it (%)": f"{100 * (weight / optimum - 1):.4f}",
+        }
+        for dome in domes
+        for name, weight, matrix, optimum in judged(dome)
+    }
+    note = "DPSO and PFJA were designed with lumped mass, so they are judged by that optimum."
+    caption = "How far each published design is from the optimum."
+    return Table("optimum_distances", caption, pd.DataFrame(rows).T, note)
+
+
+def run_distances(domes: list[Solved], seed: int) -> Table:
+    columns = {d.problem.name: statistics.weights(d.shade) - d.proof.weight for d in domes}
+    frame = pd.DataFrame(columns).map(number).rename(index=lambda i: f"seed {seed + i}")
+    return Table(
+        "optimum_runs", "Each of our SHADE runs, in kg above the optimum (computed).", frame
+    )

@@ -1,0 +1,112 @@
+"""Convergence (Figs. 2, 5, 8) and final weights (Figs. 3, 6, 9), for one optimiser or several."""
+
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from domecore.record import Result
+from domeopt.drawing import style
+from domeopt.drawing.exhibit import Picture
+from domeopt.paper.tables import Studies, dome_of
+from domeopt.readers import published
+from domeopt.readers.problem import Problem
+from domeopt.readers.published import DOMES, SHADE
+from domeopt.runs import statistics
+
+
+def histories(results: list[Result]) -> np.ndarray:
+    """(runs, evaluations); a run that stopped early keeps its last weight."""
+    longest = max(result.evaluations for result in results)
+    return np.array([np.pad(r.history, (0, longest - r.evaluations), "edge") for r in results])
+
+
+def steps(ax: Axes, history: np.ndarray, start: int = 0, **line: object) -> None:
+    """Plot a history from its corners alone, which keeps a PDF small."""
+    corners = np.flatnonzero(history[1:] != history[:-1]) + 1
+    at = np.unique([min(start, len(history) - 1), *corners[corners > start], len(history) - 1])
+    at = at[np.isfinite(history[at])]
+    ax.plot(at + 1, history[at], drawstyle="steps-post", **line)  # type: ignore[arg-type]
+
+
+def convergence(problem: Problem, studies: Studies) -> Picture:
+    dome = dome_of(problem)
+    length = max(result.evaluations for results in studies.values() for result in results)
+    with style.styled():
+        figure = style.canvas(style.COLUMN, 3.9 + 0.15 * len(studies))
+        whole, late = figure.subplots(2)
+        for ax, start in ((whole, 0), (late, int(0.75 * length))):
+            for (name, results), colour in zip(studies.items(), cycle(style.COLOURS)):
+                curves = {
+                    "best run": statistics.best(results).history,
+                    "mean": histories(results).mean(0),
+                }
+                for (kind, curve), dash in zip(curves.items(), style.DASHES, strict=False):
+                    curve = np.pad(curve, (0, length - len(curve)), "edge")
+                    steps(
+                        ax,
+                        curve,
+                        start,
+                        color=colour,
+                        ls=dash,
+                        label=f"{style.literal(name)}, {kind}",
+                    )
+            ax.set(xlabel="evaluations", ylabel="best weight so far (kg)")
+            ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5]))
+        if dome:
+            paper = published.statistics(DOMES[dome].designs)[SHADE]
+            late.axhline(paper[statistics.BEST], color=style.GREY, ls=":", label="published best")
+        whole.set_title("(a) the whole run")
+        late.set_title("(b) its last quarter")
+        figure.legend(*late.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    caption = f"Best and mean convergence on {problem.name} (computed)."
+    if not dome:
+        return Picture("convergence", caption, figure, studies=studies)
+    n = DOMES[dome].convergence
+    return Picture(f"fig{n:02}_{dome}_convergence", f"Fig. {n}. {caption}", figure, studies=studies)
+
+
+def spread(problem: Problem, studies: Studies, seed: int) -> Picture:
+    dome, missing = dome_of(problem), 0
+    with style.styled():
+        figure = style.canvas(style.COLUMN, 2.4 + 0.15 * len(studies))
+        ax = figure.subplots()
+        for (name, results), colour, marker in zip(
+            studies.items(), cycle(style.COLOURS), cycle(style.MARKERS)
+        ):
+            w, name = statistics.weights(results), style.literal(name)
+            missing += int(np.isinf(w).sum())
+            ax.plot(seed + np.arange(len(w)), w, marker, color=colour, label=f"{name}, each run")
+            if np.isfinite(w).all():
+                ax.axhline(w.mean(), color=colour, ls="--", lw=0.8, label=f"{name}, mean")
+        if dome:
+            mean = published.statistics(DOMES[dome].designs)[SHADE][statistics.MEAN]
+            ax.axhline(mean, color=style.GREY, ls=":", label="published mean")
+        ax.set(xlabel="seed of the run", ylabel="final weight (kg)")
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))
+        figure.legend(loc="outside lower center", ncols=2)
+    caption = f"Final weight of every run on {problem.name} (computed)."
+    caption += f" {missing} runs found no feasible design and have no mark." * bool(missing)
+    if not dome:
+        return Picture("final_weights", caption, figure, studies=studies)
+    n = DOMES[dome].spread
+    return Picture(
+        f"fig{n:02}_{dome}_final_weights", f"Fig. {n}. {caption}", figure, studies=studies
+    )
+
+
+def gaps(ax: Axes, studies: Studies, lower_bound: float) -> None:
+    """Distance from the bound against analyses: the median run, within the range of all."""
+    for (name, results), colour, dash in zip(
+        studies.items(), cycle(style.COLOURS), cycle(style.DASHES)
+    ):
+        gap = 100 * (histories(results) / lower_bound - 1)
+        at = np.unique(np.geomspace(1, gap.shape[1], 400).round().astype(int))
+        low, middle, high = np.sort(gap[:, at - 1], axis=0)[[0, len(gap) // 2, -1]]
+        ax.fill_between(at, low, high, color=colour, alpha=0.2, lw=0)
+        first = [int(np.isfinite(middle).argmax())]  # marks the first feasible design
+        ax.plot(at, middle, "o", color=colour, ls=dash, markevery=first, label=style.literal(name))
+    if not any(np.isfinite(line.get_ydata()).any() for line in ax.lines):
+        ax.set(xlim=(1, 10), ylim=(1, 10))
+    ax.set(xscale="log", yscale="log", xlabel="analyses", ylabel="above the lower bound (%)")

@@ -1,0 +1,69 @@
+"""How a notebook's runs differ from the paper's, in words for the captions that show them."""
+
+import re
+from collections.abc import Mapping
+
+from domecore.record import Result
+from domeopt.paper.tables import dome_of
+from domeopt.readers.published import DOMES
+from domeopt.referee.methods import complete, name_of
+from domeopt.runs.protocol import Protocol
+from domeopt.runs.store import Run
+
+_NAMES = {"shade": "SHADE", "gradient": "the gradient method"}
+
+
+class Provenance:
+    """Remembers the studies that one notebook has asked for, under its protocol."""
+
+    def __init__(self, protocol: Protocol) -> None:
+        self._protocol = protocol
+        self._departures: dict[Result, str] = {}  # a Result counts by its identity
+        self._so_far: list[str] = []
+
+    def note(self, runs: list[Run], results: list[Result]) -> None:
+        departure = _departure(runs[0])
+        self._departures.update(dict.fromkeys(results, departure))
+        self._so_far.append(departure)
+
+    def remark(self, shown: Mapping[str, list[Result]] | None = None) -> str:
+        """What a caption must add, with its leading space; nothing for the paper's own runs.
+
+        Where it is not known which runs are ``shown``, it names all that the notebook has read.
+        """
+        if shown is None:
+            opening, found = "this notebook uses", self._so_far
+        else:
+            opening, found = "ours are", [x for runs in shown.values() for x in self._of(runs)]
+        listed = "; ".join(filter(None, dict.fromkeys(found)))
+        return f" Not the paper's runs: {opening} {listed}." if listed else ""
+
+    def caption(self, text: str, shown: Mapping[str, list[Result]] | None) -> str:
+        """``text`` with its remarks. Other runs or another protocol forfeit the paper's number."""
+        remark = self.remark(shown)
+        if remark or self._protocol._replace(seed=0) != Protocol():
+            text = re.sub(r"^(?=(Table|Fig\.) \d+\. )", "Variant of ", text)
+        return text + "".join(x for x in (remark, self._protocol.remark) if x not in text)
+
+    def _of(self, results: list[Result]) -> list[str]:
+        if not all(result in self._departures for result in results):
+            longest = max(result.evaluations for result in results)
+            return [f"{Protocol(len(results), longest)}, with settings unknown to the notebook"]
+        found = [self._departures[result] for result in results]
+        if len(results) != self._protocol.runs:
+            found.append(f"a selection of {len(results)}")
+        return found
+
+
+def _departure(run: Run) -> str:
+    """Such as "SHADE with population 20"; empty for the paper's SHADE on the problem as shipped."""
+    usual = complete(run.problem, run.method, 10**6, {}, run.seed)
+    changed = [f"{name} {x}" for name, x in run.settings.items() if x != usual.get(name)]
+    is_altered = run.problem.name in DOMES and not dome_of(run.problem)
+    if run.method == "shade" and not changed and not is_altered:
+        return ""
+    method = name_of(run.method)
+    words = f"the optimiser {method}" if callable(run.method) else _NAMES.get(method, method)
+    if changed:
+        words += f" with {' and '.join(changed)}"
+    return f"{words} on an altered {run.problem.name}" if is_altered else words

@@ -1,0 +1,1 @@
+"""Problem files, tables and pasted designs, read into the core's terms."""

@@ -1,0 +1,87 @@
+"""`load`, and the problem as users get it: the core's, with its file and its hidden symmetry."""
+
+import math
+from dataclasses import fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import domecore.definition
+import domecore.problem
+from domecore.errors import InputError
+from domecore.harmonics import Harmonics
+from domecore.truss import expand
+from domeopt.readers.definition import Definition
+from domeopt.readers.problem_file import locate, read_problem, redefine
+from domeopt.readers.symmetry import Symmetry, symmetries
+
+
+def load(problem: str | Path) -> "Problem":
+    """Open a shipped problem by name, or a problem file by path.
+
+    >>> problem = load("dome600")  # docs/usage.md lists the others
+    >>> problem.dimension, problem.bounds
+    (25, (1.0, 100.0))
+    """
+    return Problem(read_problem(locate(problem)))
+
+
+class Problem(domecore.problem.Problem):
+    """Made by :func:`load` or :meth:`from_arrays`. Methods take a design (D,) or many (n, D).
+
+    >>> problem = load("dome600")
+    >>> areas = [10] * problem.dimension  # cm²
+    >>> print(round(problem.weight(areas)), problem.frequencies(areas, count=3).round(3))
+    10086 [6.354 6.354 6.883]
+    """
+
+    definition: Definition
+
+    def __init__(self, definition: domecore.definition.Definition) -> None:
+        if not isinstance(definition, Definition):  # it comes from arrays
+            parts = {part.name: getattr(definition, part.name) for part in fields(definition)}
+            definition = Definition(**parts)
+        super().__init__(definition)
+
+    def replace(self, **keys: Any) -> "Problem":
+        """The same problem with some keys of its file changed.
+
+        >>> load("dome600").replace(mass_matrix="lumped", limits=[{"mode": 1, "min": 6}])
+        <dome600: 600 bars, 25 areas, f1 >= 6 Hz>
+        """
+        return Problem(redefine(self.definition, keys))
+
+    # The rest serves the package itself, and is no part of the public interface.
+
+    @cached_property
+    def symmetries(self) -> list[Symmetry]:
+        """Those that the file does not declare, rough ones included."""
+        return symmetries(self.truss, self.definition)
+
+    @property
+    def symmetry(self) -> Symmetry | None:
+        return next((symmetry for symmetry in self.symmetries if symmetry.is_exact), None)
+
+    @property
+    def sector(self) -> Definition:
+        """The same problem, with as many sectors as it truly has."""
+        return self.symmetry.sector if self.symmetry else self.definition
+
+    @cached_property
+    def harmonics(self) -> Harmonics:
+        return Harmonics(expand(self.sector) if self.symmetry else self.truss, self.sector)
+
+    @cached_property
+    def decimals(self) -> int:
+        """Decimals to which we print areas: enough that rounding costs no weight worth naming."""
+        return max(6, 6 - math.floor(math.log10(self.box.min())))
+
+    @property
+    def shown_modes(self) -> int:
+        """How many frequencies a report lists: the paper's five, or up to the last limit."""
+        return min(max(5, self.limits[-1].mode), self.freedoms)
+
+
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a problem from domeopt.load(), not {problem!r:.60}")

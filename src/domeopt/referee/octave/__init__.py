@@ -1,0 +1,1 @@
+"""Optimisers written in MATLAB, run in GNU Octave."""

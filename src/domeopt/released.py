@@ -1,0 +1,77 @@
+"""The import paths of earlier releases, served from one table. New code uses none of them.
+
+Copies of released notebooks import by these paths, and stored runs are filed under them.
+"""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+# Old package, new package, and the modules that went from one to the other, as "name" or
+# "old name:new name". A module that was split stands once for each of its parts.
+MOVES = (
+    ("files", "domecore", "errors"),
+    ("files", "domeopt.readers", "definition design_file disk documents geometry_tables members"),
+    ("files", "domeopt.readers", "nodes numerals problem_file problem_writer rows values:rows"),
+    ("files", "domecore", "definition values:checks problem_file:checks"),
+    ("files", "domeopt.readers", "published tables"),
+    ("geometry", "domecore", "truss stability stability:fem stability:eigen"),
+    ("geometry", "domeopt.readers", "symmetry"),
+    ("mechanics", "domecore", "eigen fem harmonics solver terms"),
+    ("mechanics", "domeopt.readers", "problem"),
+    ("mechanics", "domecore", "problem"),
+    ("mechanics", "domecore.kernel", "band compiling counting kernel:rounds lanes search"),
+    ("optimisers", "domecore", "record shade"),
+    ("optimisers", "domeopt.gradient", "descent gradient:starts penalty:penalties"),
+    ("optimisers", "domeopt.gradient", "rounding sensitivity"),
+    ("optimisers", "domeopt.referee", "blame methods referee task unwind"),
+    ("optimisers", "domeopt.referee.octave", "octave:optimiser"),
+    ("optimisers", "domeopt.referee.octave", "octave_files:files octave_process:process"),
+    ("views", "domeopt.runs", "protocol statistics"),
+    ("views", "domeopt.drawing", "drawings exhibit exports labels latex scene style"),
+    ("views", "domeopt.paper", "checks findings folder misprints optimum optimum_plots plots"),
+    ("views", "domeopt.paper", "ranking scorecard sensitivity tables"),
+    ("views", "domeopt.contest", "comparison league league_entrants league_file verdicts"),
+    ("views", "domeopt.commands", "summaries"),
+    ("workflow", "domeopt.paper", "explorer notebook paper:experiments parameters"),
+    ("workflow", "domeopt.commands", "cli commands contests execute pipeline report suite"),
+)
+HOMES: dict[str, list[str]] = {}
+for _old, _new, _modules in MOVES:
+    HOMES.setdefault(f"domeopt.{_old}", [])
+    for _names in (module.split(":") for module in _modules.split()):
+        HOMES.setdefault(f"domeopt.{_old}.{_names[0]}", []).append(f"{_new}.{_names[-1]}")
+
+
+def first_name(module: str) -> str:
+    """What a module was called when it was first released."""
+    candidates = [old for old, homes in HOMES.items() if module in homes]
+    return min(candidates, key=lambda old: HOMES[old].index(module), default=module)
+
+
+class OldPaths:
+    """An importer. A module that moved whole is that very module; one that was split, a view."""
+
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        if not _homes(name) and name not in HOMES:
+            return None
+        return ModuleSpec(name, self, is_package=not _homes(name))  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        parts = [import_module(home) for home in _homes(module.__name__)]
+        if len(parts) == 1:
+            sys.modules[module.__name__] = parts[0]
+            return
+        for part in reversed(parts):
+            vars(module).update({k: x for k, x in vars(part).items() if not k.startswith("__")})
+
+
+def _homes(name: str) -> list[str]:
+    if name.startswith("domeopt.files.tables."):  # the one package that moved whole
+        return [name.replace("files", "readers", 1)]
+    return HOMES.get(name, [])

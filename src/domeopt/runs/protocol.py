@@ -1,0 +1,27 @@
+"""How many runs an experiment makes, how long they are, and their first seed."""
+
+from typing import NamedTuple
+
+from domecore.run import BUDGET
+from domeopt.runs.repeat import RUNS
+
+
+class Protocol(NamedTuple):
+    """By default the paper's. It gives no seeds, so ours count from 0."""
+
+    runs: int = RUNS
+    budget: int = BUDGET
+    seed: int = 0
+
+    def __str__(self) -> str:
+        text = f"{self.runs} run{'s' * (self.runs != 1)} of {self.budget:,} evaluations"
+        return f"{text} from seed {self.seed}" if self.seed else text
+
+    @property
+    def remark(self) -> str:
+        """What a caption must add, with its leading space; nothing for the paper's protocol."""
+        if self == Protocol():
+            return ""
+        if self._replace(seed=0) == Protocol():
+            return f" Our runs start from seed {self.seed}, not from 0 as the stored ones do."
+        return f" Not the paper's protocol: ours is {self}, the paper's {Protocol()}."

@@ -1,0 +1,110 @@
+"""Statistics over runs. A run that found no feasible design weighs inf: none is dropped."""
+
+import itertools
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from domecore.record import Result
+from domeopt.runs.repeat import repeats
+
+BEST, MEAN, WORST = "Best weight (kg)", "Mean weight (kg)", "Worst weight (kg)"
+SPREAD = "Standard deviation (kg)"
+LEVEL = 0.05
+TOO_FEW, REPEATED = "too few runs", "not tested: runs repeat"
+
+
+def weights(results: list[Result]) -> np.ndarray:
+    return np.array([result.history[-1] for result in results])
+
+
+def best(results: list[Result]) -> Result:
+    return results[int(weights(results).argmin())]
+
+
+def evaluations_to(result: Result, weight: float) -> float:
+    """The evaluation at which a run first had a feasible design of at most ``weight``."""
+    reached = np.flatnonzero(result.history <= weight)
+    return float(reached[0] + 1) if reached.size else np.inf
+
+
+def summary(results: list[Result]) -> pd.Series:
+    """The statistics rows of the paper's tables."""
+    w, winner = weights(results), best(results)
+    measurable = len(w) > 1 and np.isfinite(w).all()
+    return pd.Series(
+        {
+            BEST: w.min(),
+            MEAN: w.mean(),
+            WORST: w.max(),
+            SPREAD: w.std(ddof=1) if measurable else np.nan,
+            "NFEs": evaluations_to(winner, winner.weight),
+            "MaxNFEs": max(result.evaluations for result in results),
+            "Number of runs": len(w),
+            "Feasible runs": np.isfinite(w).sum(),
+        }
+    )
+
+
+def rank_sums(
+    groups: dict[str, list[Result]], reference: list[Result] | Mapping[str, list[Result]]
+) -> pd.DataFrame:
+    """Two-sided Wilcoxon rank-sum tests, with Holm's correction.
+
+    ``reference`` is one for all groups, or one for each. A group whose runs repeat is not tested.
+    """
+    from scipy import stats  # slow to import
+
+    against = reference if isinstance(reference, Mapping) else dict.fromkeys(groups, reference)
+    table = pd.DataFrame({"p": np.nan, "verdict": REPEATED}, index=list(groups))
+    samples = {
+        name: (weights(group), weights(against[name]))
+        for name, group in groups.items()
+        if not repeats(group)
+    }
+    tests = [stats.mannwhitneyu(*pair) for pair in samples.values()]
+    corrected = _holm(np.nan_to_num([test.pvalue for test in tests], nan=1.0))
+    for (name, (ours, theirs)), test, p in zip(samples.items(), tests, corrected, strict=True):
+        if not _can_tell(len(ours), len(theirs), len(tests)):
+            verdict = TOO_FEW
+        elif p >= LEVEL:
+            verdict = "no clear difference"
+        else:
+            verdict = "heavier" if test.statistic > len(ours) * len(theirs) / 2 else "lighter"
+        table.loc[name] = p, verdict
+    return table
+
+
+def runs_needed(tests: int) -> int:
+    """The fewest runs a side with which one of so many tests can be significant."""
+    return next(runs for runs in itertools.count(1) if _can_tell(runs, runs, tests))
+
+
+def _can_tell(ours: int, theirs: int, tests: int) -> bool:
+    """Even if each of our runs beats each of theirs, p is 2 in all the ways to rank them."""
+    return 2 * tests / math.comb(ours + theirs, ours) < LEVEL
+
+
+def _holm(p: np.ndarray) -> np.ndarray:
+    order = np.argsort(p)
+    p[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)).clip(max=1)
+    return p
+
+
+def friedman(table: np.ndarray) -> tuple[float, float]:
+    """χ² of a table (problems, algorithms), and its p by permutation, as few problems need."""
+    from scipy import stats
+
+    ranks = stats.rankdata(table, axis=1)
+    test = stats.permutation_test(
+        tuple(ranks),
+        lambda *rows, axis: (np.sum(rows, axis=0) ** 2).sum(axis=axis),
+        permutation_type="pairings",
+        vectorized=True,
+        n_resamples=49_999,
+        alternative="greater",
+        rng=0,
+    )
+    return float(stats.friedmanchisquare(*table.T).statistic), float(test.pvalue)

@@ -1,1 +1,0 @@
-"""Step 7: tables, figures and exports."""

@@ -1,1 +1,0 @@
-"""Step 8: the notebooks and the command line."""

@@ -1,0 +1,210 @@
+"""The whole pipeline at a tiny budget, killed once on the way, and the notebooks' parameters."""
+
+import html
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+
+import filelock
+import nbformat
+import pandas as pd
+import pytest
+from processes import python, wait_for
+
+from domeopt.commands import kernels
+from domeopt.commands.examples import example_runs
+from domeopt.commands.execute import execute
+from domeopt.readers import disk
+
+NOTEBOOKS = sorted(disk.NOTEBOOKS.glob("*.ipynb"))
+IN_THE_REPORT = ("01", "02", "03", "04", "05", "10", "11")
+FROM_FOLDER = """
+import pathlib, sys
+from domeopt.readers import disk
+from domeopt.commands.cli import main
+disk.NOTEBOOKS = pathlib.Path(sys.argv[1])
+sys.exit(main(sys.argv[2:]))
+"""
+
+
+def code(path):
+    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+
+
+@pytest.fixture(scope="module")
+def sources(tmp_path_factory):
+    """Without the notebooks that would only repeat here, cell for cell, their run under nbval."""
+    folder = tmp_path_factory.mktemp("sources") / "notebooks"
+    shutil.copytree(disk.NOTEBOOKS, folder, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    for path in NOTEBOOKS:
+        has_protocol = re.search(r"(?m)^(runs|budget|seed) =", code(path)[0].source)
+        if not has_protocol and not path.name.startswith(IN_THE_REPORT):
+            (folder / path.name).unlink()
+    return folder
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory, sources):
+    out = tmp_path_factory.mktemp("paper")
+    command = "-c", FROM_FOLDER, sources, "paper", "--out", out
+    command += "--runs", 2, "--budget", 400, "--seed", 7
+    earlier = disk.write(out / "figures" / "report.html", "earlier")
+    with python(*command, stderr=subprocess.DEVNULL) as process:
+        wait_for(lambda: any(out.rglob("*.json.gz")))
+        os.killpg(process.pid, signal.SIGKILL)
+    assert earlier.read_text() == "earlier" and not (out / "data").exists()
+    kept = next(out.rglob("*.json.gz"))
+    written = kept.stat().st_mtime_ns
+    # As if it had also come as far as the proofs of the two larger domes.
+    for path in (disk.DATA / "certificates").glob("dome1[14]?0-*.json"):
+        disk.write(kept.parents[2] / "certificates" / path.name, path.read_bytes())
+
+    # While another command holds the folder, this one waits; then it carries on.
+    lock = filelock.FileLock(out / ".domeopt.lock")
+    with lock, python(*command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert "waiting for another command" in process.stderr.readline()
+        lock.release()
+        wait_for(lambda: any(out.rglob("*.ipynb")) or process.poll() is not None, 600)
+        assert kept.stat().st_mtime_ns == written
+        printed, errors = process.communicate(timeout=900)
+        assert process.returncode == 0, errors
+        assert re.search(r"Time taken: runs \d+ s, proofs \d+ s, notebooks \d+ s", printed)
+    return out
+
+
+def test_every_table_and_figure_is_written(out, sources):
+    def numbers(pattern):
+        return sorted(
+            int(re.search(r"\d+", path.name)[0]) for path in out.glob(f"figures/{pattern}")
+        )
+
+    assert numbers("fig*.png") == list(range(1, 10))
+    assert numbers("fig*.pdf") == [2, 3, 5, 6, 8, 9]
+    assert numbers("tables/table*.csv") == numbers("tables/table*.tex") == list(range(2, 17))
+    copies = {path.name for path in out.glob("notebooks/*")}
+    assert copies == {path.name for path in sources.glob("*.*")} and "entrants.py" in copies
+    assert not (out / "unfinished").exists()
+
+
+def test_the_work_beyond_the_paper_is_not_recomputed(out):
+    proved = {path.name.rpartition("-")[0] for path in out.glob("data/certificates/*")}
+    assert proved == {"dome600", "dome1180", "dome1410", "crowned-dome"}
+    assert len(list(out.glob("data/certificates/dome*.json"))) == 6
+    assert not (out / "data" / "league").exists() and not (out / "data" / "reference").exists()
+
+
+def test_the_parameters_reach_the_results(out):
+    tables = out / "figures" / "tables"
+    ours = pd.read_csv(tables / "table06_dome600_designs.csv", index_col=0)["SHADE (computed)"]
+    assert (ours["Number of runs"], ours["MaxNFEs"]) == (2, 400)
+    assert "seed 8" in (tables / "optimum_runs.csv").read_text()
+    card = pd.read_csv(tables / "scorecard.csv")
+    assert set(card["Verdict"][card["Claim"] == "SHADE: mean weight (kg)"]) == {"differs"}
+    assert set(card["Tolerance"][card["Claim"].str.contains("evaluations to")]) == {40}
+    for path in tables.glob("table*_designs.tex"):
+        assert "ours is 2 runs of 400 evaluations from seed 7" in path.read_text("utf-8")
+    assert set(card["Where"]) >= {f"Table {n}" for n in range(2, 17)} | {
+        f"Fig. {n}" for n in range(1, 10)
+    }
+
+
+def test_the_report_stands_alone_and_follows_the_paper(out):
+    report = (out / "figures" / "report.html").read_text()
+    assert not re.search(r"<script|<link|<pre|(src|href)=\"(?!data:|#)", report)
+    order = re.findall(
+        r"<b>(?:Variant of )?(Scorecard|Table \d+|Fig\. \d|The lightest design and)", report
+    )
+    assert (order[0], order[-1]) == ("Scorecard", "The lightest design and")
+    assert [x for x in order if "Table" in x] == [f"Table {n}" for n in range(2, 17)]
+    assert [x for x in order if "Fig" in x] == [f"Fig. {n}" for n in range(1, 10)]
+    assert "<math" in report and "there is nothing to compare with" in report
+
+
+def test_the_report_opens_with_findings_that_hold_for_its_protocol(out):
+    report = html.unescape((out / "figures" / "report.html").read_text("utf-8"))
+    opening, _, rest = report.partition("<table")
+    findings = re.findall(r"<li>(.*)</li>", opening)
+    assert "<img" in opening and len(findings) == 6
+    card = pd.read_csv(out / "figures" / "tables" / "scorecard.csv")
+    agree, differ = (card["Verdict"] == "agrees").sum(), (card["Verdict"] == "differs").sum()
+    assert f"{agree} agree" in findings[0] and "Not the paper's protocol" in findings[0]
+    assert "Over 2 runs of 400" in findings[1] and "lighter" not in findings[1]
+    assert findings[2].startswith(f"{differ} checks differ") and "protocol differs" in findings[2]
+    assert rest.partition("</table>")[0].count("<tr>") == differ
+    unfolded = re.sub(r"(?s)<details.*?</details>", "", report)
+    assert "<td>agrees</td>" not in unfolded and "truss200" in unfolded and "L-SHADE" in unfolded
+
+
+def test_no_path_leaks_into_the_notebooks(out):
+    for path in [*out.glob("notebooks/*"), *NOTEBOOKS]:
+        assert str(out) not in path.read_text() and str(disk.HOME) + os.sep not in path.read_text()
+
+
+def test_printed_text_is_stored_alike_however_it_was_flushed(tmp_path):
+    source = nbformat.read(disk.NOTEBOOKS / "00_start.ipynb", 4)
+    code = "import time; print(1, flush=True); time.sleep(0.3); print(2)"
+    source.cells = [nbformat.v4.new_code_cell(code)]
+    nbformat.write(source, tmp_path / "slow.ipynb")
+    [cell] = execute(tmp_path / "slow.ipynb", {}, {}).cells
+    assert [output.text for output in cell.outputs] == ["1\n2\n"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="kernels are forked on Linux alone")
+def test_forked_kernels_share_nothing_and_may_fail(tmp_path):
+    def printed(code):
+        source.cells = [nbformat.v4.new_code_cell(code)]
+        nbformat.write(source, tmp_path / "trial.ipynb")
+        [cell] = execute(tmp_path / "trial.ipynb", {}, {"TRIAL": "given"}, warm).cells
+        return cell.outputs[0].text.split()
+
+    source = nbformat.read(disk.NOTEBOOKS / "00_start.ipynb", 4)
+    code = """
+import os, sys
+print("scipy.stats" in sys.modules, os.getcwd(), os.environ["TRIAL"])
+import matplotlib as mpl, numpy as np, pandas as pd
+print(pd.options.display.max_columns)
+print("mark" in globals(), mpl.rcParams["font.size"] == 99, len(In), np.random.rand())
+mark = mpl.rcParams["font.size"] = 99
+os.environ["TRIAL"] = "changed"
+os.chdir("..")
+"""
+    with kernels.warmed({"OPENBLAS_NUM_THREADS": "1"}) as warm:
+        *first, first_draw = printed(code)
+        with pytest.raises(ChildProcessError, match=r"trial\.ipynb: ZeroDivisionError"):
+            printed("1 / 0")
+        *second, second_draw = printed(code)
+    assert first == second == ["True", str(tmp_path), "given", "20", "False", "False", "2"]
+    assert first_draw != second_draw
+
+
+def test_the_runs_are_planned_that_the_notebooks_have_stored():
+    """Or a notebook would compute its own again, on one core."""
+    planned = {run.path for run in example_runs({})}
+    stored = disk.DATA / "runs"
+    assert len(planned) == 70
+    assert planned <= {path.relative_to(stored) for path in stored.rglob("*.json.gz")}
+
+
+def test_papermill_refuses_an_unknown_parameter(tmp_path):
+    arguments = NOTEBOOKS[0], tmp_path / "out.ipynb", "-p", "dom", "dome1180"
+    with python("-m", "papermill", *arguments, stderr=subprocess.PIPE) as process:
+        assert "unknown notebook parameter 'dom'; did you mean 'dome'?" in process.communicate()[1]
+        assert process.returncode
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_nbval_has_outputs_to_compare_and_parameters_are_read(path):
+    cells = code(path)
+    assert cells[0].metadata["tags"] == ["parameters"]
+    # Every cell is run. Only fresh random runs, which differ by processor, may go uncompared.
+    allowed = {"nbval-ignore-output"} if path.name.startswith(("12", "13")) else set()
+    for cell in cells[1:]:
+        assert set(cell.metadata.get("tags", [])) <= allowed and "NBVAL" not in cell.source
+    assert all(cell.execution_count for cell in cells)
+    assert any(cell.outputs and not cell.metadata.get("tags") for cell in cells)
+    rest = "\n".join(cell.source for cell in cells[1:])
+    assert "Notebook(" in rest
+    assert all(re.search(rf"\b{name}\b", rest) for name in re.findall(r"(?m)^\w+", cells[0].source))

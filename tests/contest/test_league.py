@@ -1,0 +1,264 @@
+"""The league: its entrants, its stored results, and the two commands."""
+
+import gzip
+import json
+import runpy
+import sys
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from wheels import require_wheel
+
+import domeopt
+from domeopt.contest import league_entrants, league_tuning
+from domeopt.contest.league_file import FILE, League, Outcome
+from domeopt.contest.league_tuning import with_population
+from domeopt.gradient.penalties import fixed_penalty
+from domeopt.proof import classics
+from domeopt.readers import disk
+from domeopt.runs import store
+
+# The optimisers here ask for a design or two, and are told so; test_tuning.py reads those words.
+pytestmark = pytest.mark.filterwarnings("ignore:On .* (used only|had its lowest)")
+ENTRANTS = runpy.run_path(str(league_entrants.SOURCE))
+MINE = """
+import numpy as np
+
+def search(task, seed):
+    print("searching")
+    task(np.random.default_rng(seed).uniform(*task.bounds.T, (200, task.dimension)))
+"""
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return League.read(disk.DATA)
+
+
+def thinnest(task, seed):
+    task(task.bounds[:, 0] + seed / 100)
+
+
+def test_the_stored_league_is_that_of_the_entrants_and_problems_as_they_are(stored):
+    """If not, run `make suite`."""
+    source = league_entrants.SOURCE.read_text("utf-8")
+    assert stored.entrants_sha256 == league_entrants.digest(source)
+    assert stored.protocol == (20, 20_000, 0)
+    expected = [(x.name, name) for name in classics.SEVEN for x in league_entrants.entrants()]
+    assert [(entry.entrant, entry.problem) for entry in stored.entries] == expected
+    for name, terms in stored.problems.items():
+        problem = domeopt.load(name)
+        assert terms.digest == problem.definition.digest
+        assert terms.penalty == list(fixed_penalty(problem))
+
+
+def test_the_digest_sees_code_but_not_its_wording():
+    source, digest = league_entrants.SOURCE.read_text("utf-8"), league_entrants.digest
+    assert digest(source.replace("POPULATION = 50", "POPULATION = 51")) != digest(source)
+    assert digest(source.replace("Rao (2020)", "R. V. Rao") + "# more\n") == digest(source)
+
+
+def test_every_stored_design_has_its_weight_and_none_lies_below_the_bound(stored):
+    for name, terms in stored.problems.items():
+        problem = domeopt.load(name)
+        entries = [*stored.entries, *stored.trials, *stored.reruns]
+        runs = [run for entry in entries if entry.problem == name for run in entry.runs]
+        areas, feasible = np.array([x.areas for x in runs]), np.array([x.feasible for x in runs])
+        weights = problem.weight(areas)
+        assert weights == pytest.approx([run.weight for run in runs], rel=1e-12)
+        assert problem.violation(areas[feasible]).max() < 1e-9
+        assert (problem.violation(areas[~feasible]) > 0).all()
+        assert weights[feasible].min() >= terms.lower_bound
+        fixed = [run for x in entries if x.problem == name and x.ranked for run in x.runs]
+        assert min(run.lowest.score for run in fixed) >= terms.lower_bound  # none found a hole
+        assert weights[feasible].min() == pytest.approx(terms.optimum, rel=1e-6)
+
+
+def test_each_entrant_retraces_the_start_of_its_stored_run(stored):
+    """Late in a run, another processor's last digits would lead elsewhere."""
+    require_wheel("league")
+    names = ("numpy", "scipy", "cma", "minionpy")
+    if sys.platform != "linux" or any(version(x) != stored.libraries[x] for x in names):
+        pytest.skip("other libraries draw other random numbers")
+    entries = {x.entrant: x for x in stored.entries if x.problem == "dome120"}
+    problem, optimum = domeopt.load("dome120"), stored.problems["dome120"].optimum
+    for entrant in league_entrants.entrants():
+        # CMA-ES samples along eigenvectors, whose signs depend on the processor.
+        if entrant.scale == "areas" and entrant.algorithm != "CMA-ES":
+            method = with_population(entrant.method, entries[entrant.name].tuned)
+            again = Outcome.of(1, domeopt.optimize(problem, method, seed=1), optimum)
+            assert again.reached[:2] == entries[entrant.name].runs[1].reached[:2], entrant.name
+
+
+@pytest.mark.parametrize("name", ENTRANTS["RANKED"])
+def test_an_entrant_depends_on_its_seed_alone(name):
+    if name in ("L-SHADE", "jSO", "ARRDE"):
+        require_wheel("league")
+    problem, search = domeopt.load("ten-bar"), ENTRANTS["on_log_areas"](ENTRANTS["RANKED"][name])
+    first, other, again = (domeopt.optimize(problem, search, seed, 320) for seed in (0, 1, 0))
+    assert first.evaluations == 320
+    assert first.areas.tolist() == again.areas.tolist() != other.areas.tolist()
+
+
+@pytest.mark.parametrize("name", ["rao1", "rao2", "jaya"])
+def test_raos_moves_are_the_published_ones(name):
+    """The rules a variable at a time, as they are printed, with the same random numbers."""
+    asked = []
+
+    class Sphere:
+        bounds, dimension = np.array([(-5.0, 5.0)] * 3), 3
+
+        def __call__(self, x):
+            asked.append(x.copy())
+            if len(asked) == 2:
+                raise StopIteration
+            return (x**2).sum(axis=1)
+
+    with pytest.raises(StopIteration):
+        ENTRANTS[name](Sphere(), 7)
+    x, moved = asked
+    f, rng = (x**2).sum(axis=1), np.random.default_rng(7)
+    _, r1, r2 = rng.random((3, 50, 3))
+    steps, best, worst = rng.integers(1, 50, 50), x[f.argmin()], x[f.argmax()]
+    for k, j in np.ndindex(50, 3):
+        partner = (k + steps[k]) % 50
+        better, worse = (k, partner) if f[k] < f[partner] else (partner, k)
+        step = r1[k, j] * (best[j] - worst[j])
+        if name == "rao2":
+            step += r2[k, j] * (abs(x[better, j]) - abs(x[worse, j]))
+        if name == "jaya":
+            step = r1[k, j] * (best[j] - abs(x[k, j])) - r2[k, j] * (worst[j] - abs(x[k, j]))
+        assert moved[k, j] == pytest.approx(min(max(x[k, j] + step, -5), 5))
+
+
+def test_the_frame_has_every_run_in_numbers():
+    runs = domeopt.league()
+    assert (runs.groupby(["entrant", "problem"])["seed"].nunique() == 20).all()
+    assert len(runs) == 24 * 7 * 20
+    labels = runs.select_dtypes(exclude=["number", "bool"]).columns
+    assert list(labels) == ["entrant", "algorithm", "scale", "problem", "note"]
+    assert (np.isfinite(runs["gap"]) == runs["feasible"]).all()
+    assert ((runs["gap"] <= 0.1) == (runs["to_0.1%"] <= runs["evaluations"])).all()
+    assert not runs[runs["entrant"].str.contains("Gradient|paper")]["ranked"].any()
+
+
+def test_yours_gets_the_stored_terms_and_keeps_its_failed_runs(stored):
+    def watched(task, seed):
+        problem, (eps1, _, eps2) = domeopt.load("ten-bar"), stored.problems["ten-bar"].penalty
+        x = task.bounds[:, 0] + seed / 100
+        assert task.budget == 20_000
+        assert task(x) == pytest.approx(
+            problem.weight(x) * (1 + eps1 * problem.violation(x)) ** eps2
+        )
+
+    def informed(task, seed):
+        task.analyse(task.bounds[:, 1] - seed)
+
+    runs = domeopt.league({"Jaya": watched, "b": informed}, problems="ten-bar", runs=3, workers=1)
+    assert runs.groupby("entrant")["seed"].apply(list).tolist() == [[0, 1, 2]] * 26
+    yours = runs[runs["yours"]].groupby("entrant", sort=False)["gap"].min()
+    assert list(yours.index) == ["Jaya (yours)", "b (yours, saw the frequencies)"]
+    assert np.isinf(yours).tolist() == [True, False]
+
+
+def test_another_objective_is_not_ranked_and_identical_runs_are_named():
+    def fixed(task, seed):
+        task(task.bounds[:, 1])
+
+    with pytest.warns(UserWarning, match="fixed on ten-bar: different seeds gave identical runs"):
+        runs = domeopt.league(fixed, problems="ten-bar", runs=2, workers=1, rising_penalty=True)
+    assert runs.iloc[-1][["entrant", "ranked"]].tolist() == ["fixed (yours, rising penalty)", False]
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        ({"runs": 21}, "past the limit of 20"),
+        ({"problems": ["dome60"]}, "did you mean 'dome600'"),
+        ({"problems": []}, "known: .*ten-bar"),
+        ({"optimisers": "shade"}, "expected a function"),
+        ({"table": "trial"}, "did you mean 'trials'"),
+        ({"stored": "nowhere"}, "cannot be read"),
+    ],
+)
+def test_what_the_league_cannot_compare_is_refused(options, complaint):
+    with pytest.raises(domeopt.InputError, match=complaint):
+        domeopt.league(**options)
+
+
+def test_a_league_of_format_1_still_opens(tmp_path):
+    content = (Path(__file__).parents[1] / "formats" / "league-1.json.gz").read_bytes()
+    disk.write(tmp_path / "data" / FILE, content)
+    written = [run for x in json.loads(gzip.decompress(content))["entries"] for run in x["runs"]]
+    runs = domeopt.league(stored=tmp_path)
+    assert runs["weight"].tolist() == [x["weight"] if x["feasible"] else np.inf for x in written]
+    assert (len(runs), set(runs["problem"]), set(runs["budget"])) == (44, {"dome120"}, {500})
+
+
+def test_a_stored_league_that_does_not_fit_is_refused(stored, tmp_path):
+    def attempt(complaint):
+        with pytest.raises(domeopt.InputError, match=complaint):
+            domeopt.league(thinnest, problems="ten-bar", stored=tmp_path, workers=1)
+
+    data, entry = tmp_path / "data", stored.entries[0]
+    other = {"ten-bar": replace(stored.problems["ten-bar"], digest="0")}
+    path = replace(stored, problems=other, entries=[]).save(data)
+    attempt("not the ten-bar on which")
+    replace(stored, entries=[replace(entry, runs=entry.runs[1:])]).save(data)
+    attempt("other seeds")
+    path.write_bytes(path.read_bytes()[:-9])
+    attempt("damaged")
+    path.write_bytes(gzip.compress(b'{"format": "domeopt-league", "version": 3}'))
+    attempt("needs a newer domeopt")
+
+
+def test_the_command_adds_a_row_without_the_entrants_or_their_libraries(cli, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "minionpy", None)
+    monkeypatch.setattr(league_entrants, "SOURCE", tmp_path / "missing.py")
+    (tmp_path / "mine.py").write_text(MINE)
+    command = ["league", "mine.py:search", "--runs", 2, "--workers", 1, "--problems", "ten-bar"]
+    status, output, _ = cli(*command, "--json")
+    yours = pd.DataFrame(json.loads(output)).query("yours")
+    assert (status, yours["evaluations"].tolist()) == (0, [200, 200])
+
+    status, output, _ = cli(*command)
+    assert status == 0 and "2 seeds, 20,000 evaluations" in output
+    assert "search (yours) used only 200 of its 20,000 evaluations" in " ".join(output.split())
+    assert "searching" not in output  # the stored runs were used
+    figures = tmp_path / "results" / "league" / "figures"
+    table = pd.read_csv(figures / "tables" / "league_medians.csv", index_col=0)
+    assert table.loc["search (yours)", "ten-bar"] == pytest.approx(yours["gap"].median(), abs=1e-4)
+    assert table.loc["search (yours)", "Mean rank"] == 21
+    assert {x.name for x in figures.glob("*.png")} == {"league_gaps.png", "league_profiles.png"}
+
+
+def test_the_suite_resumes_and_replaces_nothing_until_it_is_whole(cli, tmp_path, monkeypatch):
+    require_wheel("league")
+    monkeypatch.setattr(classics, "SEVEN", ("dome120",))
+    monkeypatch.setattr(classics, "prove_all", lambda *_: [])
+    monkeypatch.setattr(league_tuning, "POPULATIONS", (20, 30, 201))  # the last is past the budget
+    old = disk.write(tmp_path / "data" / FILE, b"earlier")
+    saved, save = [], store.save
+
+    def interrupted(folder, run, *rest):
+        save(folder, run, *rest)
+        saved.append(run.path)
+        if len(saved) == 10:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(store, "save", interrupted)
+    command = ["suite", "--out", ".", "--runs", 1, "--budget", 200, "--seed", 5, "--workers", 1]
+    assert cli(*command)[0] == 130 and old.read_bytes() == b"earlier"
+    assert cli(*command)[0] == 0 and not (tmp_path / "unfinished").exists()
+    assert (
+        len(saved) == len(set(saved)) == 24 + 20 * 2
+    )  # the entrants, and the trials of the ranked
+
+    runs = domeopt.league(thinnest, stored=tmp_path, workers=1).set_index("entrant")
+    assert (set(runs["seed"]), set(runs["budget"])) == ({5}, {200})
+    assert runs["population"]["L-SHADE from 18 D"] == 18 * 7
+    assert runs["population"]["jSO"] == runs["tuned"]["jSO"]

@@ -1,0 +1,170 @@
+"""The league's tuning, its format 2, and what it says of an entrant's terms."""
+
+import gzip
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import domeopt
+from domeopt.contest.league_file import FILE, Entry, League, Outcome
+from domeopt.contest.league_tuning import choose, is_tunable, with_population
+from domeopt.readers import disk
+
+FORMATS = Path(__file__).parents[1] / "formats"
+# An entrant that asks for one design uses little of its budget, and is told so.
+pytestmark = pytest.mark.filterwarnings("ignore:On .* (used only|had its lowest)")
+
+
+@pytest.fixture
+def sample(tmp_path, monkeypatch):
+    """A folder with a league of 2 runs of 100 evaluations on dome1180."""
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    disk.write(tmp_path / "data" / FILE, (FORMATS / "league-2.json.gz").read_bytes())
+    return tmp_path
+
+
+def fond_of_30(task, seed, population=7):
+    task(np.full(task.dimension, 70 + abs(population - 30) / 4 + seed / 10))
+
+
+def thinnest(task, seed):
+    task(task.bounds[:, 0] * (1 + seed / 100))
+
+
+def test_the_choice_is_the_lowest_median_and_a_failed_run_counts():
+    def trial(size, *weights):
+        runs = [Outcome(0, 1, weight > 0, abs(weight), [], []) for weight in weights]
+        return Entry("a", "a", "own", True, "p", size, runs, size)
+
+    assert choose([trial(20, 101, 109), trial(30, 104, 105), trial(50, 100, -1)], 100) == 30
+    assert choose([trial(20, 102, -1), trial(30, -1, -1), trial(50, 103, -1)], 100) == 20
+    assert choose([trial(20, 100, 100), trial(50, 100.00001, 100.00001)], 100) == 50
+    assert choose([], 100) is None
+
+
+def test_a_league_of_format_2_opens_whole(sample):
+    written = json.loads(gzip.decompress((FORMATS / "league-2.json.gz").read_bytes()))
+    for table, key in {"runs": "entries", "trials": "trials", "reruns": "reruns"}.items():
+        runs = [run for entry in written[key] for run in entry["runs"]]
+        frame = domeopt.league(stored=sample, table=table)
+        assert frame["weight"].tolist() == [x["weight"] if x["feasible"] else np.inf for x in runs]
+        assert frame["lowest_score"].dropna().tolist() == [
+            x["lowest"][0] for x in runs if x["lowest"]
+        ]
+    again = League.read(sample / "data").save(sample / "again")
+    assert json.loads(gzip.decompress(again.read_bytes())) == written
+
+
+@pytest.mark.parametrize("shipped", [False, True])
+def test_all_ranked_entrants_had_one_tuning_on_seeds_that_are_not_reported(sample, shipped):
+    tables = ("runs", "trials", "reruns")
+    runs, trials, reruns = (
+        domeopt.league(stored=None if shipped else sample, table=x) for x in tables
+    )
+    ranked, keys = runs[runs["ranked"]], ["entrant", "problem"]
+    tried = trials.groupby(keys)[["tuned", "seed", "budget"]].agg(tuple)
+    assert len(tried.drop_duplicates()) == 1 and len(tried) == ranked.groupby(keys).ngroups
+    assert {20, 30, 50} <= set(trials["tuned"]) and not set(trials["seed"]) & set(runs["seed"])
+    assert runs.loc[~runs["ranked"], "tuned"].isna().all()
+
+    gaps = trials.assign(gap=trials["gap"].clip(lower=1e-4))
+    medians = gaps.groupby([*keys, "tuned"])["gap"].median()
+    for (entrant, problem), size in ranked.groupby(keys)["tuned"].first().items():
+        assert medians[entrant, problem, size] == pytest.approx(medians[entrant, problem].min())
+    obedient = ranked[ranked["algorithm"] != "ARRDE"]
+    assert (obedient["population"] == obedient["tuned"]).all()
+
+    assert set(reruns["entrant"]) == {"Rao-1", "Rao-2"} and not reruns["ranked"].any()
+    assert set(reruns["population"]) == {30}
+    assert set(reruns["evaluations"]) == {45_000 if shipped else 225}
+
+
+def test_yours_gets_the_same_tuning_if_you_ask(sample):
+    options = {"stored": sample, "out": sample, "workers": 1}
+    plain = domeopt.league(fond_of_30, **options).query("yours")
+    assert plain["tuned"].isna().all()
+    assert "not tuned here" in plain["note"].iloc[0] and "--tune" in plain["note"].iloc[0]
+
+    tuned = domeopt.league(fond_of_30, tune=True, **options).query("yours")
+    assert set(tuned["entrant"]) == {"fond_of_30 (yours, tuned)"} and set(tuned["tuned"]) == {30}
+    assert tuned["weight"].iloc[0] == pytest.approx(domeopt.load("dome1180").weight([70] * 59))
+    trials = domeopt.league(fond_of_30, tune=True, table="trials", runs=1, **options)
+    terms = trials.groupby("entrant")[["tuned", "seed", "budget"]].agg(tuple)
+    assert len(terms) == 21 and len(terms.drop_duplicates()) == 1
+
+    with pytest.raises(domeopt.InputError, match="'thinnest' has no population to tune"):
+        domeopt.league(thinnest, tune=True, **options)
+
+
+def test_a_matlab_optimiser_is_tuned_through_its_n(tmp_path):
+    file = disk.write(tmp_path / "A.m", "function A(N, Max_iter, lb, ub, dim, fobj)\n")
+    optimiser = domeopt.matlab(file)
+    assert is_tunable(optimiser)
+    assert with_population(optimiser, 20) == domeopt.matlab(file, population=20) != optimiser
+    assert not is_tunable(domeopt.matlab(file, "A(30, Max_iter, lb, ub, dim, fobj)"))
+
+
+def test_a_weight_without_a_bound_is_marked_as_not_proved(sample):
+    assert domeopt.league(stored=sample)["proved"].all()
+    kept = League.read(sample / "data")
+    terms = replace(kept.problems["dome1180"], lower_bound=None, penalty=[0.01, 1, 1])
+    replace(kept, problems={"dome1180": terms}).save(sample / "data")
+    with pytest.warns(UserWarning, match="below the lightest feasible weight known"):
+        assert not domeopt.league(thinnest, stored=sample, workers=1)["proved"].any()
+
+
+def test_a_league_of_format_1_gives_yours_its_old_objective_and_says_so(tmp_path):
+    problem = domeopt.load("dome1410")
+    document = json.loads(gzip.decompress((FORMATS / "league-1.json.gz").read_bytes()))
+    terms = {"penalty": [2.5, 0.5, 1.0], "optimum": 10224.494, "lower_bound": 10224.49}
+    document["problems"] = {"dome1410": terms | {"digest": problem.definition.digest}}
+    document["entries"] = []
+    disk.write(tmp_path / "data" / FILE, gzip.compress(json.dumps(document).encode()))
+    with pytest.warns(UserWarning) as caught:
+        runs = domeopt.league(thinnest, stored=tmp_path, runs=1, workers=1)
+    assert runs["lowest_score"].tolist() == [pytest.approx(7282, abs=1)]
+    for words in ("old objective of this league of format 1", "the objective has a hole"):
+        assert words in runs["note"][0] and any(words in str(x.message) for x in caught)
+    assert domeopt.league(thinnest, stored=tmp_path, table="trials", workers=1).empty
+    with pytest.raises(domeopt.InputError, match="were not tuned"):
+        domeopt.league(fond_of_30, stored=tmp_path, tune=True)
+
+
+def test_a_rising_penalty_in_the_league_is_the_papers(sample):
+    problem = domeopt.load("dome1180")
+    runs = domeopt.league(thinnest, stored=sample, runs=1, workers=1, rising_penalty=True)
+    x = problem.box[:, 0]
+    expected = problem.weight(x) * (1 + 0.85 * problem.violation(x)) ** 2.5
+    assert runs.iloc[-1]["lowest_score"] == pytest.approx(expected)
+
+
+def test_the_league_says_who_stopped_early_or_passed_squares(sample, cli):
+    Path("mine.py").write_text("def f(task, seed):\n    task([[90 - seed] * 59] * 59)")
+    kept = League.read(sample / "data")
+    first, *others = kept.entries
+    halted = replace(first, runs=[replace(first.runs[0], evaluations=40), first.runs[1]])
+    replace(kept, entries=[halted, *others]).save(sample / "data")
+
+    status, output, errors = cli(
+        "league", "mine.py:f", "--stored", sample, "--workers", 1, "--json"
+    )
+    notes = pd.DataFrame(json.loads(output)).groupby("entrant")["note"].first()
+    for words in ("used only 59 of its 100 evaluations (59% of the budget)", "pass x.T"):
+        assert status == 0 and words in notes["f (yours)"] and words in errors
+    assert "used only 40 of its 100" in notes["SHADE"]
+    assert "SHADE in 1, after as little as 40% of it" in errors
+    assert len(pd.read_csv("results/league/league-trials.csv")) == 20 * 4 * 2
+
+
+def test_the_league_command_tunes(sample, cli):
+    Path("mine.py").write_text(
+        "def f(task, seed, population):\n    task([70 + population / 5] * 59)"
+    )
+    flags = "--stored", sample, "--runs", 1, "--workers", 1, "--json", "--tune"
+    _, output, errors = cli("league", "mine.py:f", *flags)
+    assert json.loads(output)[-1]["tuned"] == 20 and "had the tuning of the stored" in errors

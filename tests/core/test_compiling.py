@@ -1,0 +1,77 @@
+"""The kernel's cache, and the notice when it is missed."""
+
+import importlib.util
+import re
+import sys
+from pathlib import Path
+
+import numba
+import pytest
+from numba.core import event
+
+from domecore.kernel import compiling
+
+CALLEE = """
+from domecore.kernel.compiling import step
+@step
+def answer(): return {}
+"""
+CALLER = """
+from domecore.kernel.compiling import entry
+from toy_callee import answer
+@entry
+def call(): return answer()
+"""
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    """Import a toy kernel of two files, as a new process would, and call it."""
+    (tmp_path / "toy_caller.py").write_text(CALLER)
+    monkeypatch.setattr(compiling, "SOURCES", [tmp_path / "toy_callee.py"])
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.delenv("JPY_PARENT_PID", raising=False)
+    monkeypatch.setitem(event._registered, "numba:compile", [])
+
+    def run(answer):
+        (tmp_path / "toy_callee.py").write_text(CALLEE.format(answer))
+        for name in ("toy_callee", "toy_caller"):
+            spec = importlib.util.spec_from_file_location(name, tmp_path / f"{name}.py")
+            monkeypatch.setitem(sys.modules, name, importlib.util.module_from_spec(spec))
+            spec.loader.exec_module(sys.modules[name])
+        return sys.modules["toy_caller"].call()
+
+    return run
+
+
+def test_it_compiles_and_says_so_only_when_a_source_is_new(start, capfd):
+    for answer, notices in [(1, 1), (1, 0), (2, 1), (2, 0)]:
+        assert start(answer) == answer
+        out, err = capfd.readouterr()
+        assert out == ""
+        assert err.count("\n") == err.count("compiling the kernel") == notices
+
+
+def test_without_a_place_for_the_cache_it_says_how_to_give_one(start, capfd, monkeypatch):
+    def nowhere(_):
+        raise RuntimeError("cannot cache function")
+
+    monkeypatch.setattr(numba.core.dispatcher.Dispatcher, "enable_caching", nowhere)
+    assert start(1) == 1
+    assert "NUMBA_CACHE_DIR" in capfd.readouterr().err
+
+
+def test_a_notebook_gets_no_notice(start, capfd, monkeypatch):
+    monkeypatch.setenv("JPY_PARENT_PID", "1")  # as Jupyter does for its kernels
+    assert start(1) == 1
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_digest_covers_every_file_that_is_compiled():
+    compiled = {
+        path
+        for path in Path(compiling.__file__).parents[2].rglob("*.py")
+        if re.search(r"(?m)^(@step|@entry|@cached|from numba)", path.read_text("utf-8"))
+    }
+    assert len(compiled) > 5 and compiled <= set(compiling.SOURCES)

@@ -1,0 +1,170 @@
+import csv
+import io
+import os
+from itertools import combinations
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from PIL import Image
+
+import domeopt
+from domeopt.commands import summaries
+from domeopt.drawing import drawings, exports, scene
+from domeopt.drawing.exhibit import Picture, Table
+from domeopt.paper import findings, plots, scorecard, tables
+from domeopt.paper.checks import Line
+from domeopt.readers.published import DOMES
+from domeopt.runs import statistics
+from domeopt.runs.protocol import Protocol
+
+AWKWARD = '=1+1 <b>&"x"</b> 50% $a_b^{ \\input'
+
+
+def runs(*weights):
+    return [domeopt.Result(np.ones(10), w, w < np.inf, 2, np.array([np.inf, w])) for w in weights]
+
+
+def test_text_stays_text_in_every_format():
+    frame = pd.DataFrame({AWKWARD: {AWKWARD: AWKWARD, "n": "-1.5"}})
+    table = Table("t", AWKWARD + "\nmore", frame, AWKWARD)
+    files = table.files()
+    cells = list(csv.reader(io.StringIO(files["tables/t.csv"])))
+    assert cells == [["", f"'{AWKWARD}"], [f"'{AWKWARD}"] * 2, ["n", "-1.5"]]
+    assert "<b>&" not in table._repr_html_() and table._repr_html_().count("&lt;b&gt;&amp;") == 5
+    comment, needs, body = files["tables/t.tex"].split("\n", 2)
+    assert comment.startswith("%") and needs.startswith("% Needs") and body.startswith("\\begin")
+    assert body.count(r"50\% \$a\_b\textasciicircum{}\{ \textbackslash{}input") == 3
+
+
+def test_a_table_gives_its_numbers_as_numbers():
+    frame = pd.DataFrame({"kg": ["6057.39", "N/A"], "mixed": ["8.3e-05", "heavier"]})
+    numbers = Table("t", "", frame).numbers
+    assert numbers["kg"].dtype == float and numbers["kg"].sum() == 6057.39
+    assert numbers["mixed"].tolist() == [8.3e-05, "heavier"]
+
+    index = pd.MultiIndex.from_product([["a"], [1, 2]], names=["truss", "seed"])
+    given = pd.DataFrame({"gap": [1 / 3, np.inf], "runs": [20, 19], "ok": [True, False]}, index)
+    table = Table.of("t", "", given, {"gap": ".1%"})
+    assert table.numbers.equals(given)
+    assert table.frame.to_csv(lineterminator=";") == (
+        '"truss, seed",gap,runs,ok;"a, 1",33.3%,20,True;"a, 2",N/A,19,False;'
+    )
+    with pytest.raises(domeopt.InputError, match="did you mean 'gap'"):
+        Table.of("t", "", given, {"gaps": ".1%"})
+
+
+def test_a_drawing_has_the_users_labels_and_the_fixed_bars(tmp_path, monkeypatch):
+    monkeypatch.setattr(scene, "has_opengl", lambda: False)
+    (tmp_path / "nodes.csv").write_text("node,x,y\n70,0,0\n0,2,0\n15,1,1\n")
+    (tmp_path / "frame.toml").write_text(
+        'youngs_modulus = 2e11\ndensity = 7850\narea_bounds = [1, 9]\nnodes = "nodes.csv"\n'
+        'members = [[70, 15, "left"], [0, 15, "right"]]\nsupports = [70, 0]\n'
+        "limits = [{ mode = 1, min = 1 }]\n[groups.left]\narea = 40\n"
+    )
+    problem = domeopt.load(tmp_path / "frame.toml")
+    ax, bar = domeopt.draw(problem, [2], labels=True).axes
+    places = {label.get_text(): label.xy for label in ax.texts}
+    assert places == {"70": (0, 0), "0": (2, 0), "15": (1, 1)}
+    assert bar.get_xlim() == pytest.approx((2, 40))
+    for arguments in [(None, 1), ([2], 3), ([2], 0), ([[2], [3]],), ([2, 40],)]:
+        with pytest.raises(domeopt.InputError):
+            domeopt.draw(problem, *arguments)
+
+
+def test_findings_follow_the_results():
+    def mean(*weights):
+        return findings.means({"dome600": runs(*weights)}, Protocol(len(weights), 2))
+
+    assert "5452.22 kg on dome600 (10% lighter than published)" in mean(0.9 * 6058.02)
+    assert "(100% heavier than published)" in mean(6058.02, 3 * 6058.02)
+    assert "no feasible design in 1 of the runs" in mean(6000, np.inf)
+    lines = [Line("", "", 1, 1), Line("", "", 1, 2, cause="of this"), Line("", "", 1, 0, better=-1)]
+    assert findings.differing(lines, Protocol()) == "1 check differs: 1 because of this."
+    assert findings.differing(lines[::2], Protocol()) == "No check differs."
+    assert scorecard.differences(lines[::2]).files()["tables/differences.csv"].count("\n") == 1
+
+
+def test_names_stay_text_in_pictures_and_scripts():
+    problem = domeopt.load("ten-bar").replace(name=f'"""{AWKWARD}$')
+    script = {}
+    exec(exports.opensees_script(problem, np.ones(10)), script)
+    assert script["NAME"] == problem.name
+    assert plots.spread(problem, {"$\\nosuch{$": runs(1, 2)}, 0).png
+
+
+def test_an_infeasible_run_is_not_dropped():
+    summary = tables.formatted(statistics.summary(runs(600, np.inf)))
+    assert (summary["Best weight (kg)"], summary["Mean weight (kg)"]) == ("600.00", "N/A")
+    assert (summary["Number of runs"], summary["Feasible runs"]) == ("2", "1")
+
+
+def test_a_comparison_in_which_nothing_is_feasible(tmp_path):
+    problem = domeopt.load("dome1180")
+    found = domeopt.compare(
+        problem, lambda task, _: task([1] * 59), runs=1, budget=50, out=tmp_path, workers=1
+    )
+    assert found.summary.loc["Feasible runs"].tolist() == [0, 0, 0]
+    assert len(list(tmp_path.rglob("*.png"))) == 3
+
+
+def test_rank_sums_are_exact_and_corrected():
+    groups = {"above": runs(11, 12, 13, 14, 15), "mixed": runs(1.5, 2.5, 3.5, 0.5, 9)}
+    tests = statistics.rank_sums(groups, runs(1, 2, 3, 4, 5))
+    assert tests["p"]["above"] == pytest.approx(
+        2 * 2 / 252
+    )  # two tests, two sides, C(10, 5) orders
+    assert tests["verdict"].tolist() == ["heavier", "no clear difference"]
+
+
+def test_friedman_for_three_problems_in_full_agreement():
+    chi2, p = statistics.friedman(np.array([[1, 2, 3], [4, 5, 9], [0, 7, 8]]))
+    assert (chi2, p) == pytest.approx((6, 1 / 36))
+
+
+@pytest.mark.parametrize("dome", DOMES)
+def test_node_labels_do_not_overlap(dome, monkeypatch):
+    monkeypatch.setattr(scene, "has_opengl", lambda: False)
+    problem = domeopt.load(dome)
+    figure = drawings.views(problem).figure
+    figure.draw_without_rendering()
+    labels = figure.axes[2].texts
+    assert {int(label.get_text()) for label in labels} == {
+        end + 1 for member in problem.definition.members for end in member.ends
+    }
+    boxes = [Text.get_window_extent(label) for label in labels]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("background", ["white", "none"])
+def test_a_saved_picture_has_the_pixels_that_matplotlib_saves(background):
+    figure = Figure((1, 1), facecolor=background)
+    figure.text(0.2, 0.2, "dome", color="red")
+    figure.savefig(theirs := io.BytesIO(), format="png", dpi=300)
+    ours = Image.open(io.BytesIO(Picture("dome", "", figure).png))
+    assert np.array_equal(ours.convert("RGBA"), Image.open(theirs))
+    assert ours.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+
+
+def test_pyvista_and_the_fallback_draw_the_same_truss(monkeypatch):
+    def ink():
+        png = drawings.gallery([domeopt.load("ten-bar")], [np.ones(10)], "", "").png
+        return (
+            255 - np.array(Image.open(io.BytesIO(png)).convert("L").resize((80, 30)), float).ravel()
+        )
+
+    if not scene.has_opengl():
+        assert not os.environ.get("CI")
+        pytest.skip("needs OpenGL")
+    shaded = ink()
+    monkeypatch.setattr(scene, "has_opengl", lambda: False)
+    assert np.corrcoef(shaded, ink())[0, 1] > 0.9
+
+
+@pytest.mark.parametrize(("gap", "text"), [(0.0465, "4.65%"), (1.5e-5, "0.0015%")])
+def test_a_small_gap_is_not_printed_as_none(gap, text):
+    proof = SimpleNamespace(status="gap", lower_bound=500.0, gap=gap)
+    assert summaries.proof_line(proof).endswith(f"a gap of {text}")

@@ -1,0 +1,125 @@
+"""The start and explorer notebooks in a real JupyterLab, and the report, in headless Chromium."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from processes import free_port, python, wait_for
+
+from domeopt.readers import disk
+
+pytestmark = pytest.mark.browser
+SHOTS = disk.HOME / "build" / "screenshots"
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+TRACE = "() => document.querySelector('.js-plotly-plot')._fullData[0]"
+
+
+def chromium():
+    path = shutil.which(os.environ.get("CHROMIUM", "chromium"))
+    assert path, "install Chromium, or set CHROMIUM to its path"
+    return path
+
+
+@pytest.fixture
+def page(tmp_path):
+    shutil.copytree(disk.NOTEBOOKS, tmp_path / "notebooks")
+    port = free_port()
+    options = [f"--port={port}", "--ip=127.0.0.1", "--no-browser", "--IdentityProvider.token=test"]
+    options += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+    options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    options += ["--allow-root"] * (os.geteuid() == 0)
+    private = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR")
+    environment = os.environ | dict.fromkeys(private, str(tmp_path / "jupyter"))
+
+    def listening():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    lab = python(
+        "-m", "jupyterlab", *options, cwd=tmp_path, env=environment, stderr=subprocess.DEVNULL
+    )
+    with lab as server, sync_playwright() as playwright:
+        wait_for(listening)
+        browser = playwright.chromium.launch(
+            executable_path=chromium(), args=[*OFFLINE, "--enable-unsafe-swiftshader"]
+        )
+        page = browser.new_page(viewport={"width": 1400, "height": 1300})
+        page.set_default_timeout(120_000)
+        expect.set_options(timeout=120_000)
+        page.goto(f"http://127.0.0.1:{port}/lab/tree/notebooks/00_start.ipynb?token=test")
+        yield page
+        page.screenshot(path=SHOTS / "last.png")
+        browser.close()
+        server.terminate()  # lets it stop its kernels
+        server.wait(60)
+
+
+def test_from_the_start_notebook_through_the_explorer(page):
+    def shoot(name):
+        page.wait_for_timeout(1500)
+        page.screenshot(path=SHOTS / f"{name}.png")
+        return page.screenshot(clip=plot.bounding_box()) if plot.count() else None
+
+    plot, status = page.locator(".js-plotly-plot"), page.locator(".widget-html-content")
+    link = page.get_by_role("link", name="09_explorer")
+    expect(link).to_be_visible()
+    shoot("1-start")
+    link.click()
+    expect(page.locator(".jp-RenderedImage img:visible")).to_be_visible()
+    expect(page.get_by_text("| Idle")).to_be_visible()
+    shoot("2-before-running")
+
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu-item[data-command='runmenu:run-all']").click()
+    expect(status).to_contain_text("6057.14 kg")
+    expect(plot.locator("canvas").first).to_be_visible()
+    before, box = shoot("3-optimum"), plot.bounding_box()
+
+    page.mouse.move(box["x"] + 400, box["y"] + 200)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 480, box["y"] + 185, steps=4)
+    page.mouse.up()
+    assert shoot("4-turned") != before
+
+    page.get_by_label("Design", exact=True).select_option(label="DPSO [14] (published)")
+    expect(status).to_contain_text("6344.39 kg")
+    page.get_by_label("Colour by area").uncheck()
+    page.wait_for_function(f"() => typeof ({TRACE})().line.color === 'string'")
+    page.get_by_label("Colour by area").check()
+    page.get_by_label("Dome", exact=True).select_option(label="dome1410")
+    expect(status).to_contain_text("10224.49 kg")
+
+    readout = page.locator(".widget-readout").last
+    readout.fill("10")
+    readout.press("Enter")
+    expect(status).to_contain_text("proven optimum for f1 >= 7 Hz, f3 >= 10 Hz")
+    assert float(re.match(r"[\d.]+", status.inner_text())[0]) > 11_000
+    shoot("5-limit-moved")
+
+    page.get_by_label("Mode", exact=True).select_option(label="1")
+    for _ in range(4):
+        height = page.evaluate(f"() => ({TRACE})().z[30]")
+        page.wait_for_function(f"() => ({TRACE})().z[30] !== {height}")
+    shoot("6-mode")
+
+
+@pytest.mark.parametrize("width", [1280, 400])
+def test_the_report_shows_its_findings_and_folds_the_rest(width):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium(), args=OFFLINE)
+        page = browser.new_page(viewport={"width": width, "height": 1000})
+        page.goto((disk.HOME / "figures" / "report.html").as_uri())
+        page.screenshot(path=SHOTS / f"report-{width}.png", full_page=True)
+        expect(page.locator("#findings img")).to_be_in_viewport()
+        expect(page.locator("#findings li").first).to_be_in_viewport()
+        agreeing = page.get_by_role("cell", name="agrees", include_hidden=True).first
+        expect(agreeing).to_be_hidden()
+        for summary in page.locator("summary").all():
+            summary.click()
+        expect(agreeing).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        browser.close()

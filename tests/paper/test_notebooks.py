@@ -1,0 +1,292 @@
+"""Notebooks under other parameters, today's and those of each release, run in this process.
+
+tests/released/ keeps the code cells of each release, as users' copies have them.
+"""
+
+import ast
+import re
+import runpy
+import sys
+from itertools import chain, takewhile
+from pathlib import Path
+from unittest.mock import patch
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
+from traitlets.config import Config
+
+import domeopt
+from domecore import fem, shade
+from domeopt.commands import reproduction
+from domeopt.drawing import scene
+from domeopt.paper import ranking
+from domeopt.readers import disk
+from domeopt.runs import workers
+
+NOTEBOOKS = sorted(disk.NOTEBOOKS.glob("*.ipynb"))
+RELEASED = Path(__file__).parents[1] / "released"
+TRIALS = {
+    "00_start": {},
+    "01_domes": {"dome": "dome600"},
+    "02_sensitivity": {"runs": 2},
+    "03_results": {"dome": "dome600", "runs": 2, "budget": 400},
+    "04_scorecard": {"runs": 2},
+    "05_optimum": {"dome": "dome600", "runs": 2},
+    "06_own_truss": {"budget": 400},
+    "07_own_design": {},
+    "08_own_optimiser": {"dome": "crowned-dome", "runs": 1, "budget": 200},
+    "09_explorer": {"runs": 1, "budget": 100},
+    "10_benchmarks": {},
+    "11_league": {},
+    "12_from_scratch": {"budget": 200},
+    "13_inside_shade": {"runs": 2, "budget": 200},
+}
+
+
+def released(name, release="9c0850d"):
+    return (RELEASED / release / f"{name}.txt").read_text(encoding="utf-8").split("# %%\n")[1:]
+
+
+def distinct_copies():
+    """(release, name) of each released notebook; of those that differ only in comments, one."""
+    paths = sorted(RELEASED.glob("*/*.txt"))
+    by_code = {ast.dump(ast.parse(path.read_text(encoding="utf-8"))): path for path in paths}
+    return [(path.parent.name, path.stem) for path in by_code.values()]
+
+
+COPIES = distinct_copies()
+
+
+def code(path):
+    return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+
+
+def opening(cells):
+    """The parameters, and only the call of Notebook from the cells after them."""
+    call = re.search(r"Notebook\([^()]*\)", "\n".join(cells[1:]))[0]
+    return [cells[0], f"import domeopt\nnotebook = domeopt.{call}"]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Runs cells in tmp_path/notebooks as papermill would; gives (variables, captured output)."""
+    (tmp_path / "notebooks").mkdir()
+    monkeypatch.chdir(tmp_path / "notebooks")
+    monkeypatch.delenv("DOMEOPT_OUT", raising=False)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path.with_name("ipython")))
+    monkeypatch.setattr(scene, "has_opengl", lambda: False)
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # IPython replaces it
+    shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
+
+    def run(cells, **parameters):
+        # As good as a new kernel; shell.reset() would spend its time collecting garbage.
+        for name in shell.user_ns.keys() - shell.user_ns_hidden.keys():
+            del shell.user_ns[name]
+        shell.history_manager.reset(new_session=False)
+        injected = "".join(f"{name} = {value!r}\n" for name, value in parameters.items())
+        with capture_output() as output:
+            cells = iter(cells)
+            for cell in chain([next(cells)], [f"# Parameters\n{injected}"] * bool(injected), cells):
+                shell.run_cell(cell, store_history=True).raise_error()
+        return shell.user_ns, output
+
+    with mpl.rc_context():
+        yield run
+    plt.close("all")
+    shell.restore_sys_module_state()
+    InteractiveShell.clear_instance()
+
+
+def outside_results(folder):
+    files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return [path for path in files if path.parts[0] != "results"]
+
+
+@pytest.mark.parametrize(("release", "name"), COPIES)
+def test_a_released_copy_runs_and_spares_the_paper(run, tmp_path, release, name):
+    _, output = run(released(name, release), **TRIALS[name])
+    assert outside_results(tmp_path) == []
+    if name not in ("00_start", "07_own_design"):
+        folder = Path(re.search(r"Files go to (.*), so", output.stdout)[1])
+        assert folder.parts[:2] == ("..", "results") and any(folder.rglob("*.*"))
+    else:
+        assert "kg" in output.stdout + "".join(x.data["text/plain"] for x in output.outputs)
+    if name == "03_results":
+        captions = [x.data["text/plain"] for x in output.outputs]
+        captions += [path.read_text("utf-8") for path in folder.rglob("*.tex")]
+        assert len(captions) == 12
+        assert all(text.count("ours is 2 runs of 400 evaluations") == 1 for text in captions)
+    if name == "02_sensitivity":
+        assert "too few runs to tell any size from N = 50" in output.outputs[0].data["text/plain"]
+    if name == "04_scorecard":
+        assert any("Computed from 2 runs" in x.data["text/plain"] for x in output.outputs)
+
+
+def test_the_released_entrants_run():
+    entrants = runpy.run_path(str(RELEASED / "be24bc9" / "entrants.py"))
+    optimisers = [*entrants["RANKED"].values(), *entrants["UNRANKED"].values()]
+    optimisers.append(entrants["on_log_areas"](entrants["shade"]))
+    problem = domeopt.load("ten-bar")
+    for optimiser in optimisers:
+        assert domeopt.optimize(problem, optimiser, budget=400).evaluations == 400, optimiser
+
+
+def another(value):
+    if isinstance(value, bool):
+        return not value
+    return value + 1 if isinstance(value, int | float) else f"{value}2"
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [pytest.param(code(path), id=path.stem) for path in NOTEBOOKS]
+    + [pytest.param(released(name, release), id=f"{release} {name}") for release, name in COPIES],
+)
+def test_every_parameter_leads_away_from_the_paper(run, cells):
+    cells, defaults = opening(cells), {}
+    exec(cells[0], {}, defaults)
+    if "out" not in defaults:
+        assert run(cells)[1].stdout == ""
+        return
+    for name in defaults.keys() - {"out", "cluster", "workers"}:
+        value = another(defaults[name])
+        edited = [f"{cells[0]}\n{name} = {value!r}", cells[1]]  # as a user does in Jupyter
+        for trial, parameters in (cells, {name: value}), (edited, {}):
+            variables, output = run(trial, **parameters)
+            root = variables["notebook"].root
+            assert root.parent == Path("../results") and str(root) in output.stdout, name
+        assert run(cells, out="mine", **{name: value})[0]["notebook"].root == Path("mine")
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS[1:7], ids=lambda path: path.stem)
+def test_the_papers_own_parameters_write_aside_too(run, path):
+    variables, output = run(opening(code(path)))
+    root = variables["notebook"].root
+    assert root == Path("../results/default") and str(root) in output.stdout
+
+
+def test_an_edited_copy_spares_the_paper_and_says_what_it_shows(run, tmp_path):
+    """No parameter is touched. One short stand-in for each run keeps this quick."""
+    cells = released("03_results", "be24bc9")[:3]
+    edit = 'paper.study(problem, "shade", population=20)'
+    cells[1] = cells[1].replace("paper.shade(problem)", edit).replace("domes(dome)", "domes()[:1]")
+    short = domeopt.optimize(domeopt.load("dome600"), budget=100)
+    with patch.object(domeopt.Notebook, "results", lambda _, runs: [short] * len(runs)):
+        run(cells)
+    assert outside_results(tmp_path) == []
+    [table] = tmp_path.glob("results/default/figures/tables/table06*.tex")
+    assert "Variant of Table 6." in table.read_text("utf-8")
+    assert "ours are SHADE with population 20." in table.read_text("utf-8")
+
+
+def test_the_results_notebook_takes_shades_sizes(run):
+    cells = code(disk.NOTEBOOKS / "03_results.ipynb")[:3]
+    variables, output = run(cells, dome="dome600", runs=1, budget=100, population=20, memory=5)
+    assert "SHADE with population 20 and memory 5." in output.outputs[0].data["text/plain"]
+    assert any(variables["paper"].root.glob("data/runs/dome600-shade-p20-m5-*"))
+
+
+def heaviest(task, seed):
+    task(task.bounds[:, 1] - seed)
+
+
+def test_a_caption_describes_the_runs_that_it_shows(run):
+    def caption(results):
+        with capture_output() as output:
+            notebook.show(ranking.ranks("dome600", {"SHADE": results}))
+        return output.outputs[0].data["text/plain"].splitlines()[0]
+
+    problem, notebook = domeopt.load("dome600"), domeopt.Notebook("mine", runs=2, budget=100)
+    lumped = problem.replace(mass_matrix="lumped")
+    trials = {
+        "SHADE with penalty [1.0, 2.0, 9.0]": notebook.study(problem, "shade", penalty=(1, 2, 9)),
+        "the optimiser heaviest": notebook.study(problem, heaviest),
+        "matched-shade": notebook.study(problem, "matched-shade"),
+        "SHADE on an altered dome600": notebook.shade(lumped),
+        "a selection of 1": notebook.shade(problem)[:1],
+        "1 run of 60 evaluations, with settings": [domeopt.optimize(problem, budget=60)],
+    }
+    for words, results in trials.items():
+        assert f"Not the paper's runs: ours are {words}" in caption(results)
+    usual = caption(notebook.shade(problem))
+    assert usual.startswith("Variant of Table 7.") and "paper's runs" not in usual
+    with capture_output() as output:
+        notebook.table("mine", "Mine.", pd.DataFrame({"n": [1]}))
+    assert "9.0]; the optimiser heaviest;" in output.outputs[0].data["text/plain"]
+
+    notebook = domeopt.Notebook("mine")
+    stored = notebook.study(problem, "shade", population=50)
+    assert caption(stored) == "Table 7. Ranks on dome600."
+
+
+def test_one_dome_into_one_folder(run, tmp_path):
+    run(code(disk.NOTEBOOKS / "01_domes.ipynb"), dome="dome1180", out=str(tmp_path / "mine"))
+    assert [path.relative_to(tmp_path) for path in tmp_path.rglob("*.png")] == [
+        Path("mine/figures/fig04_dome1180_views.png")
+    ]
+
+
+def test_trials_that_look_alike_keep_apart(run):
+    cells = opening(released("06_own_truss"))
+    names = ["a/b.toml", "a-b.toml", "A/b.toml", "x" * 60 + "1", "x" * 60 + "2"]
+    assert len({run(cells, truss=name)[0]["notebook"].root for name in names}) == len(names)
+
+
+def test_the_design_notebook_takes_a_truss_that_the_paper_lacks(run):
+    variables, _ = run(code(disk.NOTEBOOKS / "07_own_design.ipynb"), truss="ten-bar")
+    assert variables["table"]["verdict"].iloc[-1] == "infeasible"
+    with pytest.raises(domeopt.InputError, match="prints designs for its domes alone"):
+        run(released("07_own_design"), truss="ten-bar")
+
+
+def test_a_notebook_saves_plain_pandas_and_matplotlib(run, tmp_path):
+    variables, _ = run(["import domeopt\nnotebook = domeopt.Notebook('mine', seed=3)"])
+    notebook, figure = variables["notebook"], mpl.figure.Figure((3, 2))
+    figure.subplots().plot(np.arange(3))
+    with capture_output() as output:
+        notebook.figure("line", "A line.", figure)
+        notebook.table("gaps", "Gaps.", pd.DataFrame({"p": [0.012], "n": [3]}), {"p": ".1e"})
+    saved = notebook.root / "figures"
+    assert (saved / "tables" / "gaps.csv").read_text() == ",p,n\n0,1.2e-02,3\n"
+    assert (saved / "line.pdf").exists() and (saved / "line.png").exists()
+    assert all("start from seed 3" in each.data["text/plain"] for each in output.outputs)
+    with pytest.raises(domeopt.InputError, match="cannot name a file"):
+        notebook.figure("../line", "", figure)
+
+
+@pytest.mark.parametrize("number", ["00", "06", "07", "08"])
+def test_notebooks_for_copying_use_public_names_alone(number):
+    [path] = disk.NOTEBOOKS.glob(f"{number}_*.ipynb")
+    source = "\n".join(code(path))
+    assert not re.search(r"from domeopt|\._[a-z]|\.definition|\.truss", source)
+    assert set(re.findall(r"domeopt\.(\w+)", source)) <= set(domeopt.__all__)
+
+
+def test_the_start_notebook_leads_to_all_others():
+    start = NOTEBOOKS[0].read_text(encoding="utf-8")
+    assert [path.name for path in NOTEBOOKS[1:] if f"({path.name})" not in start] == []
+
+
+@pytest.mark.parametrize("changed", ["nothing", "the FEM", "SHADE"])
+def test_a_changed_constant_makes_table_6_differ(run, monkeypatch, tmp_path, changed):
+    """From 20 fresh runs, as in `make paper`."""
+    if changed == "the FEM":
+        monkeypatch.setitem(fem.MASS_SHARES, "consistent", (0.3333, 1 / 6))
+    if changed == "SHADE":
+        monkeypatch.setattr(shade, "SPREAD", 0.1001)
+    monkeypatch.setenv("DOMEOPT_STORED", "")
+    workers._problem.cache_clear()
+    cells = code(disk.NOTEBOOKS / "03_results.ipynb")
+    ours = tmp_path / "figures" / "tables" / "table06_dome600_designs.csv"
+    run(takewhile(lambda _: not ours.exists(), cells), dome="dome600", out=str(tmp_path))
+    workers._problem.cache_clear()
+    finding = reproduction.compare(ours, reproduction.REFERENCE / ours.name)
+    assert finding.state == ("identical" if changed == "nothing" else "differs")
+    assert ("column 'SHADE (computed)': computed" in finding.detail) == (changed != "nothing")

@@ -1,0 +1,63 @@
+"""The package as users get it: in a new environment, away from the checkout."""
+
+import os
+import subprocess
+import sys
+import venv
+
+import pytest
+from test_lowest import OPTIMISER
+
+from domeopt.readers import disk
+
+pytestmark = pytest.mark.wheel
+
+
+def run(*command, **options):
+    return subprocess.run(list(map(str, command)), check=True, **options)
+
+
+def snapshot(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
+
+
+def test_wheel_and_git_url(tmp_path):
+    venv.create(tmp_path / "env", with_pip=True)
+    tools = tmp_path / "env" / "bin"
+    run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", disk.HOME)
+    [wheel] = tmp_path.glob("dist/*.whl")
+    run(tools / "pip", "install", "-q", "-c", disk.HOME / "constraints.txt", wheel)
+    [package] = tmp_path.glob("env/lib/*/site-packages/domeopt")
+
+    # No screen, no kernel, and no place for numba's cache: permissions would not stop root.
+    for cache in list(package.rglob("__pycache__")):
+        cache.rename(tmp_path / f"cache-{cache.parent.name}")
+        cache.touch()
+    (tmp_path / "home").touch()
+    bare = {"PATH": os.defpath, "HOME": str(tmp_path / "home"), "PYTHONDONTWRITEBYTECODE": "1"}
+    before, options = snapshot(package), {"cwd": tmp_path, "env": bare}
+    run(tools / "domeopt", "paper", "--out", "out", "--runs", 2, "--budget", 300, **options)
+    assert len(list(tmp_path.glob("out/figures/fig*.png"))) == 9
+    assert "Scorecard" in (tmp_path / "out" / "figures" / "report.html").read_text()
+    redraw = "paper --out redrawn --stored --strict"
+    said = run(tools / "domeopt", *redraw.split(), capture_output=True, text=True, **options).stdout
+    assert "identical: the paper's Tables 2 to 16" in said
+    (tmp_path / "mine.py").write_text(OPTIMISER)
+    league = "league mine.py:search --problems ten-bar --runs 2"
+    run(tools / "domeopt", *league.split(), **options)
+    assert (tmp_path / "results" / "league" / "figures" / "league_gaps.png").is_file()
+    run(tools / "python", "-c", "import cma", **options)  # as copies of notebook 08 do
+    assert snapshot(package) == before
+    source = disk.HOME / "src" / "domeopt"
+    driver = {path.relative_to(source) for path in source.rglob("*.m")}
+    assert driver and driver == {path.relative_to(package) for path in package.rglob("*.m")}
+
+    run(tools / "pip", "uninstall", "-q", "-y", "domeopt")
+    for cache in package.rglob("__pycache__"):
+        cache.unlink()
+    run(tools / "pip", "install", "-q", f"git+{disk.HOME.as_uri()}")
+    shipped = {path.relative_to(package) for path in snapshot(package) if path.suffix != ".pyc"}
+    assert {
+        p.relative_to(package) for p in before if p.suffix in (".ipynb", ".gz", ".toml")
+    } <= shipped
+    run(tools / "domeopt", "certify", "crowned-dome", **options)

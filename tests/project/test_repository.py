@@ -1,0 +1,161 @@
+"""Rules that keep the repository in one piece."""
+
+import ast
+import html
+import re
+import subprocess
+import sys
+import tomllib
+from importlib import import_module
+
+import pytest
+
+import domeopt
+from domeopt import released
+from domeopt.paper.experiments import Paper
+from domeopt.proof import classics
+from domeopt.readers import disk, published
+from domeopt.runs import statistics
+
+ROOT = disk.HOME
+README = (ROOT / "README.md").read_text("utf-8")
+
+
+LAYERS = ["readers", "gradient", "proof", "referee", "runs", "drawing", "paper", "contest"]
+LAYERS += ["commands"]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_the_tools_import_one_way_and_by_no_old_path():
+    top = ROOT / "src" / "domeopt"
+    assert {path.parent.name for path in top.glob("*/__init__.py")} == set(LAYERS)
+    for i, layer in enumerate(LAYERS):
+        assert (ROOT / "tests" / layer).is_dir()
+        for path in (top / layer).rglob("*.py"):
+            used = {name.split(".")[1] for name in imports(path) if name.startswith("domeopt.")}
+            assert used <= {*LAYERS[: i + 1], "progress", "released"}, path
+
+
+def test_the_core_is_small_and_stands_alone():
+    paths = list((ROOT / "src" / "domecore").rglob("*.py"))
+    assert sum(path.read_text("utf-8").count("\n") for path in paths) < 3000
+    allowed = {"domecore", "numpy", "scipy", "numba", "llvmlite", "threadpoolctl"}
+    standard = sys.stdlib_module_names - {"tomllib", "json", "csv", "importlib"}
+    for path in paths:
+        assert {name.split(".")[0] for name in imports(path)} <= allowed | standard, path
+
+
+def test_the_core_runs_without_the_tools_and_gives_their_run():
+    code = """
+import sys
+sys.modules.update(dict.fromkeys(["domeopt", "pandas", "matplotlib", "tqdm"]))
+import tomllib, numpy as np
+from domecore.penalty import Penalty
+from domecore.problem import Problem
+from domecore.run import minimise
+keys = tomllib.loads(sys.stdin.read())
+keys |= {key: np.array(keys[key]) - 1 for key in ("members", "supports")}
+print(minimise(Problem.from_arrays(**keys), Penalty(1, 2, 3.5), budget=1000).areas.tolist())
+"""
+    text = (disk.DATA / "problems" / "dome600.toml").read_text("utf-8")
+    printed = subprocess.check_output([sys.executable, "-c", code], input=text, text=True)
+    ours = domeopt.optimize(domeopt.load("dome600"), budget=1000)
+    assert ast.literal_eval(printed) == ours.areas.tolist()
+
+
+def test_every_old_path_still_imports():
+    for old, homes in released.HOMES.items():
+        module = import_module(old)
+        for home in map(import_module, homes):
+            assert all(hasattr(module, name) for name in vars(home) if not name.startswith("_"))
+
+
+def test_an_old_path_gives_the_same_objects():
+    from domeopt.files.tables.units import AREA
+    from domeopt.mechanics.problem import Problem
+    from domeopt.optimisers.record import Result
+
+    assert (Problem, Result) == (domeopt.Problem, domeopt.Result)
+    assert AREA is import_module("domeopt.readers.tables.units").AREA
+    with pytest.raises(ModuleNotFoundError):
+        import_module("domeopt.views.nothing")
+
+
+def test_every_public_name_has_an_example():
+    for name in domeopt.__all__:
+        assert ">>>" in getattr(domeopt, name).__doc__, name
+
+
+def test_dependencies_are_declared_once_and_all_pinned():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    declared = {re.match(r"[\w-]+", line)[0] for group in groups for line in group} - {"domeopt"}
+    assert declared <= set(
+        re.findall(
+            r"(?m)^([\w-]+)==", (ROOT / "constraints.txt").read_text().lower().replace("_", "-")
+        )
+    )
+    listed = re.findall(r"(?m)^ *- (.*)", (ROOT / "environment.yml").read_text())
+    assert listed[1:] == [
+        "python=3.11",
+        "pip",
+        "pip:",
+        "--constraint constraints.txt",
+        "--editable .[test]",
+    ]
+
+
+@pytest.mark.parametrize("dome", published.DOMES)
+def test_the_readme_gives_the_stored_results(dome):
+    def figures(row):
+        return [float(x) for x in re.findall(r"\d+\.\d+", row)]
+
+    runs, optimum = map(figures, re.findall(rf"(?m)^\| {dome[4:]}-bar .*", README))
+    paper, problem, rows = Paper(ROOT), domeopt.load(dome), [statistics.BEST, statistics.MEAN]
+    theirs = published.statistics(published.DOMES[dome].designs)[published.SHADE]
+    assert runs[::2] == theirs[rows].tolist()
+    ours = statistics.summary(paper.shade(problem))[rows].tolist()
+    assert runs[1::2] == pytest.approx(ours, abs=0.005)
+    proof = paper.proof(problem)
+    assert optimum[:2] == pytest.approx([proof.weight, proof.lower_bound], abs=0.02)
+
+
+@pytest.mark.parametrize("name", classics.SMALL)
+def test_the_readme_gives_the_stored_optima(name):
+    problem = domeopt.load(name)
+    [row] = re.findall(rf"(?m)^\| {len(problem.truss.bars)}-bar .*", README)
+    weight, bound = map(float, re.findall(r"\d+\.\d+", row))
+    proof = classics.stored(problem)
+    assert weight == round(proof.weight, 3) and 0 <= proof.lower_bound - bound < 0.001
+
+
+def test_the_readme_says_what_the_league_shows():
+    runs = domeopt.league().query("ranked")
+    medians = runs.pivot_table("gap", "entrant", "problem", aggfunc="median").clip(lower=1e-4)
+    assert runs["algorithm"].nunique() == 9 and "nine algorithms" in README
+    assert set(medians.rank().mean(axis=1).nsmallest(2).index) == {"SHADE", "SHADE, log"}
+    assert set(medians[list(published.DOMES)].idxmin()) == {"CMA-ES, log"}
+
+
+def test_the_borrowed_penalty_settings_are_credited():
+    for name in ("README.md", "docs/method.md", "figures/report.html"):
+        text = html.unescape((ROOT / name).read_text("utf-8"))
+        assert "authors' later code" in " ".join(text.split()), name
+
+
+def test_links_lead_somewhere():
+    for path in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *disk.NOTEBOOKS.glob("*.ipynb")]:
+        links = re.findall(r"\]\((?!http)([\w./-]+)(?:#([\w-]+))?", path.read_text("utf-8"))
+        for target, anchor in links:
+            assert (path.parent / target).exists(), (path, target)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", (path.parent / target).read_text("utf-8"))
+                anchors = [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
+                assert anchor in anchors, (path, target, anchor)
