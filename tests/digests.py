@@ -12,11 +12,11 @@ import numpy as np
 import domeopt
 
 DOMES = ("dome600", "dome1180", "dome1410")
-BENCHMARKS = ("ten-bar", "tower72", "dome120", "truss200", *DOMES)
+BENCHMARKS = ("ten-bar", "tower72", "dome120", "truss200", *DOMES, "bridge37", "dome52")
 
 
 def digest(result):
-    bits = np.concatenate([result.areas, result.history]).astype("<f8").tobytes()
+    bits = np.concatenate([result.design, result.history]).astype("<f8").tobytes()
     return hashlib.sha256(bits).hexdigest()[:16]
 
 

@@ -22,6 +22,7 @@ def define(
     limits: list[dict[str, Any]],
     added_mass: ArrayLike = 0,
     groups: ArrayLike | None = None,
+    shape: dict[str, dict[str, Any]] | None = None,
     sectors: int = 1,
     mass_matrix: str = "consistent",
     name: str = "truss",
@@ -48,12 +49,13 @@ def define(
         members=bars,
         groups=shared,
         limits=checks.limits(limits, f"{name}: limits"),
+        shapes=checks.shapes(
+            {} if shape is None else shape,
+            lambda node, place: checks.node(node, len(points), place),
+            "xyz"[: len(points[0])],
+            name,
+        ),
     )
-
-
-def _plain(value: Any) -> Any:
-    """As lists of numbers that keep their types, so that the checks see what was given."""
-    return np.array(value, dtype=object).tolist()
 
 
 def _rows(value: Any, widths: tuple[int, ...], most: int, place: str) -> list[list[Any]]:
@@ -62,12 +64,12 @@ def _rows(value: Any, widths: tuple[int, ...], most: int, place: str) -> list[li
         wanted = " or ".join(f"(n, {width})" for width in widths)
         raise InputError(f"{place}: expected an array of shape {wanted}, not {shape}")
     checks.require_at_most(most, shape[0], place)
-    return _plain(value)
+    return checks.plain(value)
 
 
 def _each(value: Any, count: int, check: Callable[[Any, str], Any], place: str) -> list[Any]:
     """One value for all, or one for each."""
-    if not isinstance(given := _plain(value), list):
+    if not isinstance(given := checks.plain(value), list):
         return [check(given, place)] * count
     checks.listed(given, (count,), place, f"one for all, or {count}")
     return [check(x, f"{place}[{i}]") for i, x in enumerate(given)]
@@ -107,14 +109,14 @@ def _material(key: str, value: Any, count: int, name: str) -> list[float]:
 
 def _groups(groups: Any, area_bounds: Any, count: int, name: str) -> tuple[list[int], list[Group]]:
     """Each member's index into the groups; and those, ascending, with the fixed ones last."""
-    given = _plain(range(count) if groups is None else groups)
+    given = checks.plain(range(count) if groups is None else groups)
     checks.listed(given, (count,), f"{name}: groups", f"a number for each of {count} members")
     given = [whole(f"{name}: groups[{i}]", group, 0) for i, group in enumerate(given)]
     numbers = sorted(set(given))
     if np.array(area_bounds, dtype=object).ndim == 2:
         pairs = _each(area_bounds, len(numbers), _bounds_or_fixed, f"{name}: area_bounds")
     else:
-        pairs = [checks.bounds(_plain(area_bounds), f"{name}: area_bounds")] * len(numbers)
+        pairs = [checks.bounds(checks.plain(area_bounds), f"{name}: area_bounds")] * len(numbers)
     shared = sorted(map(Group, map(str, numbers), pairs), key=lambda group: group.is_fixed)
     if shared[0].is_fixed:
         raise InputError(f"{name}: groups: every area is fixed, so there is nothing to size")

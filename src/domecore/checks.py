@@ -1,13 +1,13 @@
 """Checks on a problem's values, from arrays or from a file. ``place`` says where one stands."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from domecore.definition import Bounds, Limit
+from domecore.definition import Bounds, Limit, Shape
 from domecore.errors import InputError, unknown, whole
 
 MAX_SECTORS, MAX_NODES, MAX_MEMBERS, MAX_MODE = 1000, 50_000, 100_000, 200
@@ -45,14 +45,20 @@ def node(value: Any, count: int, place: str) -> int:
     return int(value)
 
 
+def plain(value: Any) -> Any:
+    """As lists of numbers that keep their types, so that the checks see what was given."""
+    return np.array(value, dtype=object).tolist()
+
+
 def listed(value: Any, lengths: tuple[int, ...], place: str, form: str) -> list[Any]:
     if not isinstance(value, list | tuple) or len(value) not in lengths:
         raise InputError(f"{place}: expected {form}, not {value!r:.60}")
     return list(value)
 
 
-def bounds(value: Any, place: str) -> Bounds:
-    low, high = (positive(x, place) for x in listed(value, (2,), place, "[lower, upper] in cm2"))
+def bounds(value: Any, place: str, unit: str = "cm2") -> Bounds:
+    check = positive if unit == "cm2" else number
+    low, high = (check(x, place) for x in listed(value, (2,), place, f"[lower, upper] in {unit}"))
     if low >= high:
         raise InputError(f"{place}: reversed bounds: the lower, {low:g}, must be below {high:g}")
     return low, high
@@ -111,3 +117,38 @@ def limits(value: Any, source: str) -> list[Limit]:
                 f"max {high.hertz:g} on mode {high.mode} (give an equality as a narrow band)"
             )
     return found
+
+
+def shapes(
+    value: Any, index: Callable[[Any, str], int], axes: str, source: str
+) -> tuple[Shape, ...]:
+    """From {name: {"bounds": [1, 2], "x": nodes or {node: factor}}}. ``index`` finds a node."""
+    if not isinstance(value, dict) or not all(isinstance(x, dict) for x in value.values()):
+        raise InputError(f"{source}: shape: expected, by name, tables of bounds and of x, y or z")
+    found: list[Shape] = []
+    owners: dict[tuple[int, int], str] = {}
+    for name, given in value.items():
+        place, moves = f"{source}: shape.{name}", []
+        require_known(given, ("bounds", *axes), place)
+        for axis, letter in enumerate(axes):
+            for label, factor in _factors(given.get(letter, []), f"{place}: {letter}"):
+                j = index(label, f"{place}: {letter}")
+                if (j, axis) in owners:
+                    raise InputError(
+                        f"{place}: {owners[j, axis]} sets {letter} of node {label} too"
+                    )
+                owners[j, axis] = name
+                moves.append((j, axis, number(factor, f"{place}: {letter}: node {label}")))
+        if not any(factor for *_, factor in moves):
+            raise InputError(f"{place}: it moves no node; list some, as in {axes[-1]} = [3, 4]")
+        box = bounds(plain(given.get("bounds")), f"{place}: bounds", "m")
+        found.append(Shape(str(name), box, tuple(sorted(moves))))
+    return tuple(found)
+
+
+def _factors(value: Any, place: str) -> list[tuple[Any, Any]]:
+    if isinstance(value, dict):
+        return list(value.items())
+    if not isinstance(nodes := plain(value), list):
+        raise InputError(f"{place}: expected a list of nodes or {{ node = factor }}, not {value!r}")
+    return [(each, 1) for each in nodes]

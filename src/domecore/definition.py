@@ -33,6 +33,14 @@ class Group(NamedTuple):
         return self.bounds[0] == self.bounds[1]
 
 
+class Shape(NamedTuple):
+    """A variable in m. Each of its moves (node, axis, factor) sets a coordinate to factor · it."""
+
+    label: str
+    bounds: Bounds
+    moves: tuple[tuple[int, int, float], ...]
+
+
 class Limit(NamedTuple):
     """One side of Eq. 3: the frequency of ``mode`` (from 1) is at least, or at most, ``hertz``."""
 
@@ -52,8 +60,9 @@ class Definition:
     mass_matrix: str
     nodes: list[Node]  # of one sector, by ascending label
     members: list[Member]
-    groups: list[Group]  # the design variables, then the groups of fixed area
+    groups: list[Group]  # the variable areas, then the groups of fixed area
     limits: list[Limit]  # by ascending mode
+    shapes: tuple[Shape, ...] = ()  # with these, the nodes are only a starting shape
 
     @property
     def variables(self) -> list[Group]:

@@ -11,12 +11,12 @@ from scipy import sparse
 
 from domecore import eigen
 from domecore.definition import Definition
-from domecore.terms import Terms, bar_terms, merge
+from domecore.terms import Terms, bar_terms, count_groups, merge
 from domecore.truss import Truss
 
 
 class Harmonics:
-    """The blocks of one truss, as linear functions of its areas."""
+    """The blocks of one truss, as linear functions of its areas, or of the features of a shape."""
 
     def __init__(self, truss: Truss, definition: Definition) -> None:
         n, first = truss.sectors, truss.sector == 0
@@ -24,7 +24,7 @@ class Harmonics:
         self.multiplicity = np.where(2 * h % n == 0, 1, 2)
         self.free = truss.free[first]
         self.size = int(self.free.sum())
-        self.variables = len(definition.variables)
+        self.variables = count_groups(truss, definition)
 
         # A node on the axis rises in harmonic 0, sways in harmonic 1 and rests in the others.
         # Its sway is circular, (1, i) / √2, except with two sectors, where x and y both work.

@@ -7,41 +7,48 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from domecore import arrays, eigen, fem
-from domecore.definition import Definition
+from domecore.definition import Definition, Group, Shape
 from domecore.errors import InputError, unknown, whole
 from domecore.exact import dot
 from domecore.harmonics import Harmonics
+from domecore.shape import ShapeSolver, Shaping
 from domecore.solver import Solver, margins
-from domecore.stability import require_sound
-from domecore.truss import expand
+from domecore.stability import require_sound, softest_motion
+from domecore.truss import Truss, expand
 
 SOLVERS = ("band", "blocks", "full")
 
 
 class Problem:
-    """Methods take areas in cm²: one design (D,) or a population (n, D)."""
+    """Methods take one design (D,) or a population (n, D).
+
+    A design is its ``shape_dimension`` shape variables in m, if any, and then its areas in cm².
+    """
 
     def __init__(self, definition: Definition) -> None:
         self.definition = definition
         self.truss = expand(definition)
         require_sound(self.truss, definition)
         self.name = definition.name
-        self.labels = [group.label for group in definition.variables]
+        variables: list[Shape | Group] = [*definition.shapes, *definition.variables]
+        self.labels = [variable.label for variable in variables]
         self.limits = definition.limits
-        self.dimension = len(self.labels)
-        self.box = np.array([group.bounds for group in definition.variables])  # (D, 2)
+        self.dimension, self.shape_dimension = len(variables), len(definition.shapes)
+        self.shaping = Shaping(self.truss, definition) if definition.shapes else None
+        self.box = np.array([variable.bounds for variable in variables])  # (D, 2)
         # Two floats where all variables share them, and else two arrays (D,).
         shared = (self.box == self.box[0]).all()
         self.bounds: tuple[Any, Any] = tuple(self.box[0].tolist() if shared else self.box.T)
         self._low, self._high = self.box.T.copy()
         self.freedoms = int(self.truss.free.sum())
-        weights = fem.unit_weights(self.truss)
-        self.unit_weights = weights[: self.dimension]  # kg per cm² of each variable
-        self.fixed_weight = float(dot(weights[self.dimension :], self.truss.fixed_areas))
+        weights, areas = fem.unit_weights(self.truss), len(definition.variables)
+        self.unit_weights = weights[:areas]  # kg per cm² of each area, in the starting shape
+        self.fixed_weight = float(dot(weights[areas:], self.truss.fixed_areas))
 
     def __repr__(self) -> str:
-        limits = ", ".join(map(str, self.limits))
-        return f"<{self.name}: {len(self.truss.bars)} bars, {self.dimension} areas, {limits}>"
+        shapes = f"{self.shape_dimension} shape variables, " * bool(self.shaping)
+        sizes = f"{len(self.truss.bars)} bars, {shapes}{len(self.unit_weights)} areas"
+        return f"<{self.name}: {sizes}, {', '.join(map(str, self.limits))}>"
 
     def __reduce__(self) -> tuple[type, tuple[Definition]]:
         return type(self), (self.definition,)
@@ -57,6 +64,7 @@ class Problem:
         limits                   such as [{"mode": 1, "min": 7}, {"mode": 2, "max": 30}], in Hz
         added_mass=0             kg: (N,), or one number for each node that can move
         groups=None              (B,) whole numbers; a design has the groups' areas in that order
+        shape=None               such as {"H": {"bounds": (1, 3), "y": [2, 4], "x": {2: -0.5}}}
         sectors=1, mass_matrix="consistent", name="truss"   as in a problem file
         """
         return cls(arrays.define(nodes, members, **keys))
@@ -70,7 +78,7 @@ class Problem:
         """The lowest frequencies in Hz, ascending and with multiplicity: (count,) or (n, count).
 
         ``solver`` is "band" (the compiled kernel), "blocks" (LAPACK on the symmetry blocks) or
-        "full" (the plain full model, which is the reference).
+        "full" (the plain full model, which is the reference). A degenerate shape has zeros.
         """
         areas = self.checked(areas)
         count = whole(f"{self.name}: count", count, 1, self.freedoms)
@@ -78,12 +86,15 @@ class Problem:
             raise InputError(unknown("solver", solver, SOLVERS))
         designs = np.atleast_2d(areas)
         if solver == "band":
-            values: ArrayLike = self._solver.eigenvalues(designs, count)
-        elif solver == "blocks":
-            values = [self.harmonics.eigenvalues(design, count) for design in designs]
+            values = self._solver.eigenvalues(designs, count)
         else:
-            values = [np.sort(eigen.lowest(*self.matrices(design), count)[0]) for design in designs]
-        return fem.hertz(np.asarray(values)).reshape(*areas.shape[:-1], count)
+            values = np.zeros((len(designs), count))
+            for i in np.flatnonzero(self.is_sound(designs)):
+                if solver == "blocks":
+                    values[i] = self.harmonics.eigenvalues(self.features(designs[i]), count)
+                else:
+                    values[i] = np.sort(eigen.lowest(*self.matrices(designs[i]), count)[0])
+        return fem.hertz(values).reshape(*areas.shape[:-1], count)
 
     def violation(self, areas: ArrayLike) -> Any:
         """v of Eq. 4: exactly 0 when every frequency limit holds. A float, or (n,)."""
@@ -96,9 +107,22 @@ class Problem:
         Each shape is scaled so that its largest displacement is 1.
         """
         count = whole(f"{self.name}: count", count, 1, self.freedoms)
+        if flaw := self.flaw(areas):
+            raise InputError(f"{self.name}: this design has no modes: {flaw}")
         values, vectors = eigen.lowest(*self.matrices(areas), count)
         shapes = np.array([self.truss.displacements(vector) for vector in vectors.T])
         return fem.hertz(values), shapes / np.linalg.norm(shapes, axis=2).max(axis=1)[:, None, None]
+
+    def flaw(self, design: ArrayLike) -> str | None:
+        """Why the shape of one design is degenerate, if it is."""
+        design = self.one_design(design)
+        if not self.shaping or self.is_sound(design[None])[0]:
+            return None
+        truss = self.shaping.moved(design)
+        if truss.lengths.min() < self.shaping.shortest:
+            a, b = truss.numbers[truss.bars[truss.lengths.argmin()]]
+            return f"nodes {a} and {b} coincide, within {1000 * self.shaping.shortest:.2g} mm"
+        return f"it is a mechanism, or all but one: {softest_motion(truss)[1]}"
 
     # The rest serves domeopt itself, and is no part of the public interface.
 
@@ -114,8 +138,16 @@ class Problem:
             raise InputError(
                 f"{self.name}: areas must have shape ({size},) or (n, {size}), not {array.shape}"
             )
-        if array.size and not 0 < array.min() <= array.max() < np.inf:
-            index = np.argwhere(~((array > 0) & (array < np.inf)))[0]
+        shape, sizes = array[..., : self.shape_dimension], array[..., self.shape_dimension :]
+        if self.shaping and not (np.abs(shape) < 1e30).all():
+            index = np.argwhere(~(np.abs(shape) < 1e30))[0]
+            raise InputError(
+                f"{self.name}: {self.labels[index[-1]]} is {array[tuple(index)]}; "
+                "a shape variable must be finite (no NaN)"
+            )
+        if array.size and not 0 < sizes.min() <= sizes.max() < np.inf:
+            index = np.argwhere(~((sizes > 0) & (sizes < np.inf)))[0]
+            index[-1] += self.shape_dimension
             raise InputError(
                 f"{self.name}: areas{index.tolist()} is {array[tuple(index)]}; "
                 "an area must be positive and finite (no NaN)"
@@ -128,8 +160,25 @@ class Problem:
             raise InputError(f"{self.name}: expected one design, not the shape {areas.shape}")
         return areas
 
-    def matrices(self, areas: ArrayLike) -> tuple[Any, Any]:
-        return fem.assemble(self.truss, self.definition, self.one_design(areas))
+    def built(self, design: ArrayLike) -> tuple[Truss, np.ndarray]:
+        """The truss in the shape of one design, and that design's areas."""
+        design = self.one_design(design)
+        truss = self.shaping.moved(design) if self.shaping else self.truss
+        return truss, design[self.shape_dimension :]
+
+    def matrices(self, design: ArrayLike) -> tuple[Any, Any]:
+        truss, areas = self.built(design)
+        return fem.assemble(truss, self.definition, areas)
+
+    def features(self, design: np.ndarray) -> np.ndarray:
+        """What the blocks are linear in: the areas, unless there is a shape."""
+        return self.shaping.features(design)[0] if self.shaping else design
+
+    def is_sound(self, designs: np.ndarray) -> np.ndarray:
+        """(n,): false for a degenerate shape."""
+        if self.shaping and isinstance(self._solver, ShapeSolver):
+            return self._solver.sound(designs)[0]
+        return np.ones(len(designs), bool)
 
     def margins(self, areas: ArrayLike, solver: str = "blocks") -> np.ndarray:
         """How far each limit is cleared, relative to it; negative where it is violated."""
@@ -140,6 +189,8 @@ class Problem:
 
     def weigh(self, areas: np.ndarray) -> Any:
         """Of checked designs."""
+        if self.shaping:
+            return self.shaping.weigh(areas)
         return np.add.reduce(areas * self.unit_weights, -1) + self.fixed_weight
 
     def violation_up_to(self, designs: np.ndarray, cap: np.ndarray | float) -> np.ndarray:
@@ -173,5 +224,7 @@ class Problem:
         return Harmonics(self.truss, self.definition)
 
     @cached_property
-    def _solver(self) -> Solver:
+    def _solver(self) -> Solver | ShapeSolver:
+        if self.shaping:
+            return ShapeSolver(self.shaping, self.harmonics, self.limits)
         return Solver(self.harmonics, self.limits)

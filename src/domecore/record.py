@@ -1,7 +1,7 @@
 """What the package keeps of a run: the count of evaluations, and the best design so far."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,7 @@ class Lowest(NamedTuple):
 class Result:
     """The lightest strictly feasible design of a run; if there was none, the least infeasible.
 
+    ``design`` is the whole vector: ``shape`` in m, which may be empty, and then ``areas`` in cm².
     ``history[i]`` is the lightest feasible weight after i + 1 evaluations, inf before the first.
     ``calls`` names the methods of its :class:`Task` that an optimiser of your own used.
     ``lowest`` has the ``score``, ``weight`` and ``violation`` of the design that scored lowest; it
@@ -45,6 +46,11 @@ class Result:
     calls: tuple[str, ...] = ()
     lowest: Lowest | None = None
     only_square: bool = False
+    shape: np.ndarray = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def design(self) -> np.ndarray:
+        return np.concatenate([self.shape, self.areas])
 
     def __repr__(self) -> str:
         state = "feasible" if self.feasible else "NO feasible design found"
@@ -57,6 +63,8 @@ class Result:
             f'<span style="display:inline-block;width:10em"><b>{i}:</b> {area:.6g}</span>'
             for i, area in enumerate(self.areas, 1)
         )
+        if self.shape.size:
+            summary += f". Shape (m): {', '.join(f'{x:.6g}' for x in self.shape)}"
         return f"<div><p>{summary}. Areas (cm²), by variable:</p><p>{cells}</p></div>"
 
 
@@ -76,7 +84,7 @@ class Record:
         self, problem: Problem, budget: int, advance: Callable[[int], object] | None = None
     ) -> None:
         self.name, self.budget, self.advance = problem.name, budget, advance
-        self.evaluations = 0
+        self.shape_dimension, self.evaluations = problem.shape_dimension, 0
         self.best = Best(np.inf, np.inf, np.empty(0))
         self.improvements: list[tuple[int, float]] = []
         self.calls: set[str] = set()
@@ -123,7 +131,7 @@ class Record:
         calls = tuple(sorted(self.calls))
         only_square = areas.size > 1 and self.sizes == {areas.size}
         return Result(
-            areas,
+            areas[self.shape_dimension :],
             weight,
             violation == 0,
             self.evaluations,
@@ -131,6 +139,7 @@ class Record:
             calls,
             self.lowest,
             only_square,
+            areas[: self.shape_dimension],
         )
 
     def _consider(self, index: int, areas: ArrayLike, weight: float, violation: float) -> None:

@@ -21,8 +21,7 @@ def require_sound(truss: Truss, definition: Definition) -> None:
                 f"{source}: limits: there is no mode {limit.mode}; "
                 f"the model has {size} degrees of freedom"
             )
-    B = elongation(truss)
-    K = (B.T @ B + 1e-14 * sparse.eye_array(size)).tocsr()
+    K = _unit_stiffness(elongation(truss))
     order = reverse_cuthill_mckee(K, symmetric_mode=True)
     banded = K[order][:, order].sorted_indices()
     if np.sum(np.arange(size) - banded.indices[banded.indptr[:-1]]) > MAX_ENVELOPE:
@@ -30,19 +29,31 @@ def require_sound(truss: Truss, definition: Definition) -> None:
             f"{source}: members: so many distant nodes are joined that the stiffness matrix "
             f"would fill more than the limit of {MAX_ENVELOPE:,} entries"
         )
-    # Inverse iteration finds the softest motion; a mechanism is one that stretches no bar.
-    solve = factorise(K).solve
-    motion = np.random.default_rng(0).normal(size=size)
-    for _ in range(12):
+    stretch, movement = softest_motion(truss)
+    if stretch < 1e-8:
+        raise InputError(
+            f"{source}: the truss is a mechanism: {movement} without stretching any member; "
+            "add members or supports"
+        )
+
+
+def softest_motion(truss: Truss) -> tuple[float, str]:
+    """How much it stretches the bars, which is nil for a mechanism; and who moves, in words."""
+    B = elongation(truss)
+    solve = factorise(_unit_stiffness(B)).solve
+    motion = np.random.default_rng(0).normal(size=B.shape[1])
+    for _ in range(12):  # inverse iteration
         motion = solve(motion)
         motion /= np.linalg.norm(motion)
-    if np.linalg.norm(B @ motion) < 1e-8:
-        moves = np.abs(truss.displacements(motion))
-        moving = np.flatnonzero(moves.max(axis=1) > 1e-4 * moves.max())
-        names = ", ".join(map(str, truss.numbers[moving[:8]]))
-        more = f" and {len(moving) - 8} more" if len(moving) > 8 else ""
-        axes = ", ".join("xyz"[i] for i in np.flatnonzero(moves.max(axis=0) > 1e-4 * moves.max()))
-        raise InputError(
-            f"{source}: the truss is a mechanism: node{'s' * (len(moving) > 1)} {names}{more} "
-            f"can move in {axes} without stretching any member; add members or supports"
-        )
+    stretch, moves = float(np.linalg.norm(B @ motion)), np.abs(truss.displacements(motion))
+    # Near a mechanism, the other nodes follow a little.
+    is_moving = moves > min(max(1e-4, 100 * stretch), 0.5) * moves.max()
+    moving = np.flatnonzero(is_moving.any(axis=1))
+    names = ", ".join(map(str, truss.numbers[moving[:8]]))
+    more = f" and {len(moving) - 8} more" if len(moving) > 8 else ""
+    axes = ", ".join("xyz"[i] for i in np.flatnonzero(is_moving.any(axis=0)))
+    return stretch, f"node{'s' * (len(moving) > 1)} {names}{more} can move in {axes}"
+
+
+def _unit_stiffness(B: sparse.csr_array) -> sparse.csr_array:
+    return (B.T @ B + 1e-14 * sparse.eye_array(B.shape[1])).tocsr()

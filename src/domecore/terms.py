@@ -16,7 +16,8 @@ AXIS_WAVES, CIRCLING = 4, 3
 class Terms(NamedTuple):
     """Block h has K[row, col] = Σ k · area[group] · phases[h, phase], and M likewise with m.
 
-    Group D stands for an area of 1: the terms that no design changes.
+    The last group stands for an area of 1: the terms that no design changes. With shape variables,
+    the features of `shape.py` take the place of the areas.
     """
 
     row: np.ndarray
@@ -36,33 +37,47 @@ class Slots(NamedTuple):
     wave: np.ndarray  # (B, S)
 
 
+def count_groups(truss: Truss, definition: Definition) -> int:
+    """How many areas, or features, the terms are linear in."""
+    dim, members = truss.nodes.shape[1], len(definition.members)
+    return (dim * (dim + 1) // 2 + 1) * members if definition.shapes else len(definition.variables)
+
+
 def bar_terms(
     truss: Truss, definition: Definition, axis_waves: np.ndarray
 ) -> tuple[Terms, np.ndarray]:
     """The terms of the bars of one sector, and the table (P, H) that their phases index."""
     # One bar stands for all the copies of its member.
     _, bars, copies = np.unique(truss.member, return_index=True, return_counts=True)
-    slots, length = _slots(truss, bars), truss.lengths[bars]
-    variables = len(definition.variables)
-    area = CM2 * truss.bar_areas(np.ones(variables))[bars]
-    group = np.minimum(truss.group[bars], variables)  # a fixed area is part of its terms
+    slots = _slots(truss, bars)
 
     # Bar b has a term for each pair p, q of its slots that can move.
     moves = slots.dof >= 0
     b, p, q = np.nonzero(moves[:, :, None] & moves[:, None, :])
-
-    along = truss.spans[bars] / length[:, None]
-    stretch = dot(slots.direction, along[:, None]) * (2 * slots.end - 1)
-    stiffness = area * truss.youngs_modulus[bars] * copies / length
-    k = stiffness[b] * stretch[b, p] * stretch[b, q]
-
-    share = np.where(slots.end[p] == slots.end[q], *MASS_SHARES[definition.mass_matrix])
-    overlap = dot(slots.direction[:, :, None], slots.direction[:, None])
-    mass = area * truss.density[bars] * copies * length
-    m = mass[b] * share * overlap[b, p, q]
-
+    row, col = slots.dof[b, p], slots.dof[b, q]
     phase, phases = _phases(truss.sectors, axis_waves, slots.wave[b, p], slots.wave[b, q])
-    return Terms(slots.dof[b, p], slots.dof[b, q], group[b], phase, k, m), phases
+    share = np.where(slots.end[p] == slots.end[q], *MASS_SHARES[definition.mass_matrix])
+    overlap = dot(slots.direction[b, p], slots.direction[b, q])
+    pull = slots.direction * (2 * slots.end[:, None] - 1)  # what each slot adds to the bar's span
+
+    if definition.shapes:
+        i, j = np.triu_indices(truss.nodes.shape[1])
+        left, right = pull[b, p].T, pull[b, q].T
+        stretches = left[i] * right[j] + (i < j)[:, None] * left[j] * right[i]
+        k = (CM2 * truss.youngs_modulus[bars] * copies)[b] * stretches
+        m = (CM2 * truss.density[bars] * copies)[b] * share * overlap
+        # The features of stiffness come first, and then that of mass; each for all members.
+        feature = np.arange(len(i) + 1)[:, None] * len(bars) + b
+        columns = row, col, feature, phase, np.vstack([k, 0 * m]), np.vstack([0 * k, m])
+        return Terms(*(column.ravel() for column in np.broadcast_arrays(*columns))), phases
+
+    variables, length = len(definition.variables), truss.lengths[bars]
+    area = CM2 * truss.bar_areas(np.ones(variables))[bars]
+    group = np.minimum(truss.group[bars], variables)  # a fixed area is part of its terms
+    stretch = dot(pull, (truss.spans[bars] / length[:, None])[:, None])
+    k = (area * truss.youngs_modulus[bars] * copies / length)[b] * stretch[b, p] * stretch[b, q]
+    m = (area * truss.density[bars] * copies * length)[b] * share * overlap
+    return Terms(row, col, group[b], phase, k, m), phases
 
 
 def _slots(truss: Truss, bars: np.ndarray) -> Slots:

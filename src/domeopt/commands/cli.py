@@ -16,8 +16,8 @@ from domecore.errors import InputError
 
 BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 70, 130
 _PROBLEM = (
-    "a problem file, or dome600, dome1180, dome1410, ten-bar, tower72, dome120, truss200 "
-    "or crowned-dome"
+    "a problem file, or dome600, dome1180, dome1410, ten-bar, tower72, dome120, truss200, "
+    "bridge37, dome52 or crowned-dome"
 )
 _CALL = (
     "how to call a .m file of another signature, such as 'Name(fobj, lb, ub, dim, N, Max_iter)'; "
@@ -112,10 +112,16 @@ def _parser() -> argparse.ArgumentParser:
     add = command("league", purpose, "json", "folder", "workers", "contest").add_argument
     add("--runs", type=int, help="the first RUNS seeds, of every entrant (default: all 20)")
     add("--tune", action="store_true", help="tune your population as the stored entrants' was")
-    add("--problems", nargs="+", metavar="NAME", help="default: all seven")
+    add("--problems", nargs="+", metavar="NAME", help="default: all nine")
     purpose = "the output folder of `domeopt suite`, in place of the shipped results"
     add("--stored", type=Path, metavar="DIR", help=purpose)
-    command("suite", "recompute the seven proofs and the league", "out", "budget", "study")
+    command(
+        "suite",
+        "recompute the benchmarks' results and the league",
+        "out",
+        "budget",
+        "study",
+    )
     return parser
 
 

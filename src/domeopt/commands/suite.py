@@ -15,9 +15,11 @@ from domeopt.commands.contests import load_optimisers, only_json
 from domeopt.commands.execute import execute
 from domeopt.contest import league_entrants
 from domeopt.contest.league import standings
+from domeopt.contest.league_entrants import BestKnown
 from domeopt.contest.league_tuning import TRIALS
 from domeopt.drawing.exhibit import as_csv
-from domeopt.proof import classics
+from domeopt.proof import classics, shapes
+from domeopt.proof.certificate import Proof
 from domeopt.readers import disk
 from domeopt.referee.methods import MAX_BUDGET
 from domeopt.runs.protocol import Protocol
@@ -44,8 +46,14 @@ def suite(args: Namespace) -> int:
         with filelock.FileLock(out / ".domeopt.lock", blocking=False):
             classics.prove_all(work)
             proofs = {name: classics.stored(domeopt.load(name), work) for name in classics.SEVEN}
+            shapes.search_all(work)
+            marks: dict[str, Proof | BestKnown] = dict(proofs)
+            for name in shapes.SHAPED:
+                best = shapes.best_known(domeopt.load(name), work)
+                assert best
+                marks[name] = BestKnown(best.weight)
             runs = work / "runs"
-            found = league_entrants.compute(proofs, protocol, runs, args.workers, args.cluster)
+            found = league_entrants.compute(marks, protocol, runs, args.workers, args.cluster)
             found.save(work / "data")
             disk.publish(work, out, "data")
     except filelock.Timeout:

@@ -48,15 +48,15 @@ class Outcome:
     reached: list[int | None]
     areas: list[float]
     lowest: Lowest | None = None
+    shape: list[float] = field(default_factory=list)
 
     @staticmethod
     def of(seed: int, result: Result, optimum: float) -> "Outcome":
         when = [evaluations_to(result, optimum * (1 + target / 100)) for target in TARGETS]
         reached = [int(at) if math.isfinite(at) else None for at in when]
-        areas = result.areas.tolist()
-        return Outcome(
-            seed, result.evaluations, result.feasible, result.weight, reached, areas, result.lowest
-        )
+        figures = result.evaluations, result.feasible, result.weight
+        areas, shape = result.areas.tolist(), result.shape.tolist()
+        return Outcome(seed, *figures, reached, areas, result.lowest, shape)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from domecore.penalty import Penalty
 from domecore.record import Record
 from domecore.shade import shade
 from domeopt.gradient.descent import Local
+from domeopt.gradient.scale import Scale
 from domeopt.gradient.starts import MAX_VARIABLES, gradient
 from domeopt.readers.problem import Problem
 from domeopt.readers.problem_file import locate, read_problem
@@ -29,6 +30,8 @@ DERIVED = {
     "dome600": Penalty(1.0, 2.3, 3.8),
     "dome1180": Penalty(1.0, 3.1, 4.0),
     "dome1410": Penalty(1.0, 2.2, 2.9),
+    "bridge37": Penalty(1.0, 0.5, 0.8),
+    "dome52": Penalty(1.0, 2.1, 3.3),
 }
 CAUTIOUS = Penalty(1.0, 4.0, 8.0)
 _rising: dict[str, Penalty] = {}
@@ -62,10 +65,11 @@ def _benchmarks() -> dict[str, str]:
 
 
 def descend(problem: Problem) -> Local | None:
-    """A feasible local optimum, if two short descents can be afforded and find one."""
+    """A feasible local optimum, if a few short descents can be afforded and find one."""
     if problem.dimension > MAX_VARIABLES or problem.harmonics.size > 1000:
         return None
-    local = gradient(problem, Record(problem, 2000), seed=0, starts=2)
+    starts = 8 if problem.shaping else 2  # over shapes, many end far from the best or infeasible
+    local = gradient(problem, Record(problem, 1000 * starts), seed=0, starts=starts)
     return local if local and local.weight < np.inf else None
 
 
@@ -76,7 +80,7 @@ def derive_penalty(problem: Problem, local: Local | None) -> Penalty:
     # Near the optimum, the penalty is exact once ε1 ε2 exceeds every d ln W / d ln (limit).
     price = max(local.prices.sum(axis=1).max(), 0.5)
     # Far from it v is bounded while W is not, so very thin designs must be kept dearer too.
-    far = _break_even(problem, _thinned(problem, local.areas), local.weight, 1e-3).max()
+    far = _break_even(problem, _thinned(problem, local.design), local.weight, 1e-3).max()
     first = max(0.9 * price, far)
     return Penalty(1.0, round(float(first), 1), round(float(max(1.6 * price, 1.3 * first)), 1))
 
@@ -88,16 +92,20 @@ def close_holes(problem: Problem, local: Local | None, penalty: Penalty) -> Pena
         needed = _break_even(problem, _thinned(problem, thickest), problem.weight(thickest), 0.5)
         return penalty._replace(last=max(penalty.last, round(1.2 * float(needed.max()), 1)))
 
-    def loss(logs: np.ndarray) -> np.ndarray:
-        # Nearer the limits the price decides, and a poor local optimum would mislead us.
-        return -_break_even(problem, np.exp(logs).clip(*problem.bounds), local.weight, 0.05)
+    scale = Scale(problem)
 
-    worst = shade(loss, np.log(problem.box), budget=6000, population=30, memory=5)
+    def loss(x: np.ndarray) -> np.ndarray:
+        # Nearer the limits the price decides, and a poor local optimum would mislead us.
+        return -_break_even(problem, scale.design(x).clip(*problem.bounds), local.weight, 0.05)
+
+    worst = shade(loss, scale.box, budget=6000, population=30, memory=5)
     return penalty._replace(last=max(penalty.last, round(-1.2 * worst.value, 1)))
 
 
-def _thinned(problem: Problem, areas: np.ndarray) -> np.ndarray:
-    return (areas * np.geomspace(0.5, 1e-6, 30)[:, None]).clip(*problem.bounds)
+def _thinned(problem: Problem, design: np.ndarray) -> np.ndarray:
+    thin = np.tile(design, (30, 1))
+    thin[:, problem.shape_dimension :] *= np.geomspace(0.5, 1e-6, 30)[:, None]
+    return thin.clip(*problem.bounds)
 
 
 def _break_even(problem: Problem, designs: np.ndarray, weight: float, least: float) -> np.ndarray:

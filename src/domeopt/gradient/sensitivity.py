@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from domecore import fem
+from domecore.shape import SOFTEST
+from domeopt.gradient.scale import Scale
 from domeopt.readers.problem import Problem
 
 SPARE = 3  # eigenvalues beyond a limited one that may come to coincide with it
@@ -14,21 +16,31 @@ Allotment = np.ndarray
 
 
 class Spectrum(NamedTuple):
-    """One analysis. For each harmonic: ln λ (count,) and d ln λ / d ln A (count, D)."""
+    """One analysis. For each harmonic: ln λ (count,) and d ln λ / dx (count, D); see `Scale`."""
 
     logs: list[np.ndarray]
     slopes: list[np.ndarray]
 
 
-def analyse(problem: Problem, areas: np.ndarray) -> Spectrum:
+def analyse(problem: Problem, design: np.ndarray) -> Spectrum:
+    """A degenerate shape gets eigenvalues far below every limit, and no slopes to follow."""
     harmonics, spectrum = problem.harmonics, Spectrum([], [])
-    for h, times in enumerate(harmonics.multiplicity):
-        values, vectors = harmonics.modes(h, areas, problem.limits[-1].mode // times + SPARE)
-        # dλ / dA = v* (dK / dA - λ dM / dA) v, with v* M v = 1
+    counts = problem.limits[-1].mode // harmonics.multiplicity + SPARE
+    if not problem.is_sound(design[None])[0]:
+        floor = np.log(fem.eigenvalue(SOFTEST * min(limit.hertz for limit in problem.limits)))
+        logs = [np.full(n, floor) for n in np.minimum(counts, harmonics.active.sum(axis=1))]
+        return Spectrum(logs, [np.zeros((len(each), len(design))) for each in logs])
+
+    features, rates = problem.features(design), Scale(problem).rates(design)
+    chain = problem.shaping.slopes(design)[1].T if problem.shaping else None
+    for h, count in enumerate(counts):
+        values, vectors = harmonics.modes(h, features, count)
+        # dλ / dA = v* (dK / dA - λ dM / dA) v, with v* M v = 1; and likewise for a feature
         energies = [harmonics.energies(h, vector) for vector in vectors.T]
-        slopes = [(k / value - m)[:-1] for value, (k, m) in zip(values, energies, strict=True)]
+        rows = [(k / value - m)[:-1] for value, (k, m) in zip(values, energies, strict=True)]
+        slopes = np.reshape(rows, (-1, len(features)))
         spectrum.logs.append(np.log(values))
-        spectrum.slopes.append(np.reshape(slopes, (-1, len(areas))) * areas)
+        spectrum.slopes.append((slopes if chain is None else slopes @ chain) * rates)
     return spectrum
 
 
@@ -56,7 +68,7 @@ def allot(problem: Problem, spectrum: Spectrum) -> Allotment:
 def constraints(
     problem: Problem, spectrum: Spectrum, allotment: Allotment, sharpness: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Values g ≥ 0 (C,), gradients in ln A (C, D), and rows (limit, harmonic, excess) (C, 3).
+    """Values g ≥ 0 (C,), gradients in x (C, D), and rows (limit, harmonic, excess) (C, 3).
 
     Each is a soft minimum over one harmonic's eigenvalues. Being symmetric in them, it is smooth
     where they coincide, whichever eigenvectors LAPACK returns. It errs on the safe side by

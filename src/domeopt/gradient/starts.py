@@ -9,11 +9,13 @@ import numpy as np
 from domecore.errors import InputError
 from domecore.record import BudgetSpent, Record
 from domeopt.gradient.descent import Descent, Local
+from domeopt.gradient.scale import Scale
 from domeopt.gradient.sensitivity import Allotment, allot
 from domeopt.readers.problem import Problem
 
 MAX_VARIABLES = 500  # SLSQP works on dense matrices of this order
 STARTS = 60  # at most; one start in five finds the optimum of the 10-bar truss
+SHAPE_STARTS = 20
 
 
 def gradient(
@@ -26,11 +28,14 @@ def gradient(
             f"gradient method's limit of {MAX_VARIABLES}; group the members, or use SHADE"
         )
     rng, best = np.random.default_rng(seed), None
-    low, high = np.log(problem.bounds)
+    scale = Scale(problem)
     with suppress(BudgetSpent):
         for _ in range(starts or _affordable_starts(problem)):
-            start = np.exp(rng.uniform(low, high, problem.dimension))
-            local = improve(problem, record, start)
+            start = scale.design(rng.uniform(*scale.box.T))
+            if problem.shaping:
+                local = _improve_shape(problem, record, start)
+            else:
+                local = improve(problem, record, start)
             confirmed = best and math.isclose(local.weight, best.weight, rel_tol=1e-5)
             best = local if not best or local.weight < best.weight else best
             if starts is None and confirmed and _is_convex(problem, best):
@@ -38,10 +43,10 @@ def gradient(
     return best
 
 
-def improve(problem: Problem, record: Record, areas: np.ndarray) -> Local:
-    """Descend from ``areas``; then hand the low modes to dearer harmonics while that pays."""
+def improve(problem: Problem, record: Record, design: np.ndarray) -> Local:
+    """Descend from ``design``; then hand the low modes to dearer harmonics while that pays."""
     search = Descent(problem, record)
-    best = search.run(areas, allot(problem, search.spectrum(areas)))
+    best = search.run(design, allot(problem, search.spectrum(design)))
     tried = [best.allotment]
     while untried := [
         option
@@ -49,18 +54,53 @@ def improve(problem: Problem, record: Record, areas: np.ndarray) -> Local:
         if not any(np.array_equal(option, old) for old in tried)
     ]:
         tried.append(untried[0])
-        local = search.run(best.areas, untried[0], give_up=best.weight)
+        local = search.run(best.design, untried[0], give_up=best.weight)
         best = local if local.weight < best.weight else best
     return best
 
 
+def _improve_shape(problem: Problem, record: Record, design: np.ndarray) -> Local:
+    """A shape can make any harmonic the softest, so the order of modes at a start says little.
+
+    Descend with that order and with its neighbours, each only while it may beat the best so far.
+    """
+    search = Descent(problem, record)
+    first = allot(problem, search.spectrum(design))
+    options = [x for x in (first, *_handed_over(problem, first)) if _is_possible(problem, x)]
+    found = [search.run(design, option, record.lightest) for option in options[:4] or [first]]
+    return min(found, key=lambda local: local.weight)
+
+
+def _handed_over(problem: Problem, allotment: Allotment) -> Iterator[Allotment]:
+    """For each harmonic, the allotment in which it takes all the low modes that it has room for."""
+    for h, times in enumerate(problem.harmonics.multiplicity):
+        option = np.zeros_like(allotment)
+        for row, limit in zip(option, problem.limits, strict=True):
+            row[h] = (limit.mode - 1) // times if limit.is_minimum else -(-limit.mode // times)
+        if not np.array_equal(option, allotment):
+            yield option
+
+
+def _is_possible(problem: Problem, allotment: Allotment) -> bool:
+    """A mode that lies below a maximum lies below each higher minimum too."""
+    rows = list(zip(problem.limits, allotment, strict=True))
+    return all(
+        (under <= allowed).all()
+        for maximum, under in rows
+        for minimum, allowed in rows
+        if minimum.is_minimum and not maximum.is_minimum and minimum.hertz > maximum.hertz
+    )
+
+
 def _affordable_starts(problem: Problem) -> int:
     work = problem.harmonics.size * problem.dimension * len(problem.harmonics.multiplicity)
-    return int(np.clip(50_000 // work, 3, STARTS))
+    return int(np.clip(50_000 // work, 3, SHAPE_STARTS if problem.shaping else STARTS))
 
 
 def _is_convex(problem: Problem, local: Local) -> bool:
     """Whether only lowest eigenvalues press on minima: its allotment then has no other optimum."""
+    if problem.shaping:
+        return False
     minima = all(limit.is_minimum for limit in problem.limits)
     pressed = local.allotment[local.prices > 0].any()
     return problem.sector.sectors > 1 and minima and not pressed and local.weight < np.inf

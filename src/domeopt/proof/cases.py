@@ -58,7 +58,7 @@ def _relax(
     local = Descent(problem, record).run(
         start, np.array(lifted) * problem.freedoms, record.lightest
     )
-    return Case(answers, floors, local.areas, local.weight)
+    return Case(answers, floors, local.design, local.weight)
 
 
 def _question(problem: Problem, case: Case) -> tuple[int, int] | None:

@@ -2,12 +2,13 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from domecore import definition
-from domecore.definition import Limit
+from domecore.definition import Limit, Shape
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -47,7 +48,17 @@ class Definition(definition.Definition):
             for i, g in enumerate(self.groups, 1)
             if g.bounds != widest
         }
-        return content | ({"groups": groups} if groups else {})
+        # By number. Those that are empty are left out, as they were before they existed.
+        shapes = {str(i): shape_keys(x, lambda j: j + 1) for i, x in enumerate(self.shapes, 1)}
+        return content | {key: x for key, x in {"groups": groups, "shape": shapes}.items() if x}
+
+
+def shape_keys(shape: Shape, label: Callable[[int], int]) -> dict[str, Any]:
+    """As a problem file has them. ``label`` gives the number of a node."""
+    keys: dict[str, Any] = {"bounds": list(shape.bounds)}
+    for node, axis, factor in shape.moves:
+        keys.setdefault("xyz"[axis], {})[str(label(node))] = factor
+    return keys
 
 
 def _one_or_each(values: list[float]) -> float | list[float]:

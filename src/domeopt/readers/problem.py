@@ -6,8 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 import domecore.definition
 import domecore.problem
+from domecore import checks
 from domecore.errors import InputError
 from domecore.harmonics import Harmonics
 from domecore.truss import expand
@@ -28,6 +31,8 @@ def load(problem: str | Path) -> "Problem":
 
 class Problem(domecore.problem.Problem):
     """Made by :func:`load` or :meth:`from_arrays`. Methods take a design (D,) or many (n, D).
+
+    A design is its ``shape_dimension`` shape variables in m, if any, and then its areas in cm².
 
     >>> problem = load("dome600")
     >>> areas = [10] * problem.dimension  # cm²
@@ -51,12 +56,30 @@ class Problem(domecore.problem.Problem):
         """
         return Problem(redefine(self.definition, keys))
 
+    def at_shape(self, shape: ArrayLike) -> "Problem":
+        """The problem of the areas alone, with the shape variables fixed at these values.
+
+        >>> load("bridge37").at_shape([1, 1.3, 1.5, 1.6, 1.7])
+        <bridge37 at a fixed shape: 37 bars, 14 areas, f1 >= 20 Hz, f2 >= 40 Hz, f3 >= 60 Hz>
+        """
+        count, place = self.shape_dimension, f"{self.name}: shape"
+        if not count:
+            raise InputError(f"{self.name}: has no shape variables")
+        form = f"a value in m for each of {', '.join(self.labels[:count])}"
+        values = checks.listed(checks.plain(shape), (count,), place, form)
+        design = [*(checks.number(value, place) for value in values), *self.box[count:, 1]]
+        if flaw := self.flaw(design):
+            raise InputError(f"{place}: {flaw}")
+        points = self.built(design)[0].nodes.tolist()
+        nodes = {node.label: points[j] for j, node in enumerate(self.definition.nodes)}
+        return self.replace(name=f"{self.name} at a fixed shape", nodes=nodes, shape={})
+
     # The rest serves the package itself, and is no part of the public interface.
 
     @cached_property
     def symmetries(self) -> list[Symmetry]:
         """Those that the file does not declare, rough ones included."""
-        return symmetries(self.truss, self.definition)
+        return [] if self.shaping else symmetries(self.truss, self.definition)
 
     @property
     def symmetry(self) -> Symmetry | None:
@@ -74,7 +97,7 @@ class Problem(domecore.problem.Problem):
     @cached_property
     def decimals(self) -> int:
         """Decimals to which we print areas: enough that rounding costs no weight worth naming."""
-        return max(6, 6 - math.floor(math.log10(self.box.min())))
+        return max(6, 6 - math.floor(math.log10(self.box[self.shape_dimension :].min())))
 
     @property
     def shown_modes(self) -> int:

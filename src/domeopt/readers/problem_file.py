@@ -10,7 +10,7 @@ from typing import Any
 from domecore import checks
 from domecore.errors import InputError, unknown, whole
 from domeopt.readers import disk
-from domeopt.readers.definition import Definition
+from domeopt.readers.definition import Definition, shape_keys
 from domeopt.readers.geometry_tables import read_members, read_nodes
 from domeopt.readers.members import define_members, member_row
 from domeopt.readers.nodes import Numbering, define_nodes, node_row
@@ -19,7 +19,7 @@ from domeopt.readers.rows import MemberRow, NodeRow
 _REQUIRED = ("nodes", "members", "limits")
 # These are needed unless the tables or the groups say it all.
 _USUAL = ("youngs_modulus", "density", "area_bounds", "supports")
-_OPTIONAL = ("name", "sectors", "mass_matrix", "added_mass", "groups")
+_OPTIONAL = ("name", "sectors", "mass_matrix", "added_mass", "groups", "shape")
 
 
 def locate(problem: str | Path) -> Path:
@@ -62,6 +62,8 @@ def define(table: dict[str, Any], source: str) -> Definition:
     numbering = Numbering([node.label for node in nodes], sectors)
     members, groups = define_members(member_rows, numbering, table, source)
     limits = checks.limits(table["limits"], f"{source}: limits")
+    in_sector, axes = Numbering(numbering.labels).index, "xyz"[: len(nodes[0].point)]
+    shapes = checks.shapes(table.get("shape", {}), in_sector, axes, source)
     name = " ".join(str(table.get("name", "truss")).split())
     # Supports and masses move to their keys, so that replacing a key replaces all of them.
     given = deepcopy({key: table[key] for key in table.keys() - {"nodes", "members"}}) | {
@@ -79,6 +81,7 @@ def define(table: dict[str, Any], source: str) -> Definition:
         members,
         groups,
         limits,
+        shapes,
         readings=readings,
         given=given,
     )
@@ -107,6 +110,7 @@ def _keys(old: Definition) -> dict[str, Any]:
         "supports": {node.label: node.held for node in old.nodes if node.held},
         "added_mass": {node.label: node.mass for node in old.nodes if node.mass},
         "groups": {names[int(i) - 1]: own for i, own in old.content.get("groups", {}).items()},
+        "shape": {shape.label: shape_keys(shape, old.node_label) for shape in old.shapes},
     }
 
 

@@ -45,7 +45,7 @@ class Task:
         referee: Referee | None = None,
     ) -> None:
         self.dimension, self.bounds = problem.dimension, problem.box.copy()
-        self.shape_dimension: int = getattr(problem, "shape_dimension", 0)
+        self.shape_dimension = problem.shape_dimension
         self._problem, self._penalty = problem, penalty or _no_penalty
         self._clip, self._rising = clip, rising_penalty
         # Whoever takes weights and violations apart can renew a score, so the last ε2 judges them.
@@ -155,12 +155,13 @@ class Task:
         if ((low <= asked) & (asked <= high)).all():  # the usual case, which needs no repair
             return problem.checked(asked)
         inside = problem.checked(asked.clip(low, high))
-        beyond = np.abs(inside - asked) / high
+        beyond = np.abs(inside - asked) / np.abs(problem.box).max(axis=1)
         if not self._clip and beyond.max(initial=0) > 1e-12:  # exp(log(x)) may miss by an ulp
             worst = int(beyond.argmax())
-            i = worst % self.dimension
+            i, value = worst % self.dimension, asked.flat[worst]
+            kind, unit = ("a value", "m") if i < self.shape_dimension else ("an area", "cm2")
             raise InputError(
-                f"{problem.name}: the optimiser asked for an area of {asked.flat[worst]:.12g} cm2, "
+                f"{problem.name}: the optimiser asked for {kind} of {value:.12g} {unit}, "
                 f"outside the bounds [{low[i]:g}, {high[i]:g}] of variable {problem.labels[i]}; "
                 "keep within task.bounds, or have points moved onto them with clip=True (--clip)"
             )

@@ -67,7 +67,7 @@ def repeats(results: list[Result]) -> bool:
 
     Independent runs can agree by chance too, but only if they hardly improve on a first design.
     """
-    runs = [(result.areas.tobytes(), result.history.tobytes()) for result in results]
+    runs = [(result.design.tobytes(), result.history.tobytes()) for result in results]
     descents = [run for run, x in zip(runs, results, strict=True) if len(np.unique(x.history)) > 3]
     return len(set(runs)) == 1 < len(runs) or len(set(descents)) < len(descents)
 

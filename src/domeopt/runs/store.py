@@ -95,6 +95,8 @@ def save(
         "evaluations": result.evaluations,
         "improvements": [[int(i) + 1, result.history[i]] for i in improved],
     }
+    if result.shape.size:
+        document["shape"] = result.shape.tolist()
     if result.calls:
         document["calls"] = result.calls
     if result.lowest:
@@ -118,6 +120,7 @@ def read(path: Path) -> tuple[dict[str, Any], Result]:
             tuple(document.get("calls", ())),
             Lowest(*document["lowest"]) if "lowest" in document else None,
             bool(document.get("only_square")),
+            np.array(document.get("shape", []), float),
         )
 
 
