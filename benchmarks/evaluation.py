@@ -12,6 +12,8 @@ from timing import cpu_time, show, side_by_side
 
 import domeopt
 from domecore.fem import hertz
+from domecore.record import Record
+from domecore.run import evolve
 from domeopt.drawing.exports import opensees_script
 from domeopt.gradient.penalties import default_penalty
 from domeopt.readers.published import DOMES
@@ -22,12 +24,15 @@ SAMPLE = 5  # designs given to the two peers that solve the full model
 
 def populations(problem):
     """All 50 trials of three generations, those that SHADE would not analyse included."""
-    seen, weight = [], problem.weight
-    default_penalty(problem)
-    problem.weight = lambda areas: seen.append(areas) or weight(areas)
-    domeopt.optimize(problem)
-    del problem.weight
-    return {stage: seen[generation] for stage, generation in STAGES.items()}
+    seen = []
+
+    class Watched(domeopt.Shade):
+        def propose(self, fitness):
+            seen.append(super().propose(fitness))
+            return seen[-1]
+
+    evolve(problem, default_penalty(problem), Watched(problem.box), Record(problem, 20_000))
+    return {stage: seen[generation - 1] for stage, generation in STAGES.items()}
 
 
 def contenders(problem, designs):

@@ -7,7 +7,7 @@ from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
 
-NAMES = ("evaluation", "whole_run", "release", "growth", "proofs", "start_up")
+NAMES = ("evaluation", "whole_run", "release", "shapes", "growth", "proofs", "start_up")
 LIBRARIES = ("numpy", "scipy", "numba", "highspy", "openseespy", "mealpy")
 
 if __name__ == "__main__":

@@ -1,8 +1,10 @@
 """What the tests of several subjects share."""
 
 import numpy as np
+from processes import require_opensees
 
 import domeopt
+from domeopt.drawing.exports import opensees_script
 
 OPTIMA = {"dome600": 6057.14, "dome1180": 37297.31, "dome1410": 10224.49}
 
@@ -24,3 +26,10 @@ def stepped(task, seed):
         w, v = task.evaluate(search.propose(parent))
         winners = search.select(task.penalise(w, v, progress), parent)
         weight[winners], violation[winners] = w[winners], v[winners]
+
+
+def opensees(problem, areas):
+    require_opensees()
+    script = {}
+    exec(opensees_script(problem, areas), script)
+    return np.array(script["frequencies"]())

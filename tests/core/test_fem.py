@@ -1,23 +1,15 @@
 import numpy as np
 import pytest
-from processes import require_opensees
+from common import opensees
 from trusses import STEEL, build, designs, random_truss, space_grid, with_labels, with_own_settings
 
 import domeopt
 from domecore import eigen
-from domeopt.drawing.exports import opensees_script
+from domecore.problem import SOLVERS
 from domeopt.proof.certificate import stored_proof
-from domeopt.readers.problem import SOLVERS
 from domeopt.readers.published import DOMES
 
 E, RHO = STEEL["youngs_modulus"], STEEL["density"]
-
-
-def opensees(problem, areas):
-    require_opensees()
-    script = {}
-    exec(opensees_script(problem, areas), script)
-    return np.array(script["frequencies"]())
 
 
 def varied(seed):

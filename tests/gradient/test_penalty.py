@@ -4,20 +4,25 @@ import numpy as np
 import pytest
 
 import domeopt
-from domeopt.gradient import penalties as penalty
+from domeopt.gradient import penalties
 from domeopt.gradient.penalties import DERIVED, TUNED, fixed_penalty
+from domeopt.gradient.scale import Scale
 from domeopt.proof import classics
+from domeopt.proof.shapes import SHAPED, best_known
 
 
 def lowest_score(problem, chosen):
     """By SHADE on log-areas: over the whole box, and over its thinnest third."""
 
-    def score(logs):
-        areas = np.exp(logs).clip(*problem.bounds)
-        return problem.weight(areas) * (1 + chosen.eps1 * problem.violation(areas)) ** chosen.last
+    scale = Scale(problem)
 
-    low, high = np.log(problem.box.T)
-    boxes = [np.c_[low, high], np.c_[low, low + (high - low) / 3]]
+    def score(x):
+        design = scale.design(x).clip(*problem.bounds)
+        return problem.weight(design) * (1 + chosen.eps1 * problem.violation(design)) ** chosen.last
+
+    low, high = scale.box.T
+    is_area = np.arange(problem.dimension) >= problem.shape_dimension
+    boxes = [np.c_[low, high], np.c_[low, np.where(is_area, low + (high - low) / 3, high)]]
     found = [domeopt.shade(score, box, budget=4000, population=20, seed=7).value for box in boxes]
     return min(*found, score(low))
 
@@ -33,6 +38,12 @@ def test_no_design_outscores_the_optimum(name):
     assert chosen.apply(problem.weight(near), problem.violation(near)).min() >= proof.lower_bound
 
 
+@pytest.mark.parametrize("name", SHAPED)
+def test_nor_the_best_known_shape(name):
+    problem = domeopt.load(name)
+    assert lowest_score(problem, fixed_penalty(problem)) >= best_known(problem).weight * (1 - 1e-6)
+
+
 def test_the_search_finds_the_hole_in_the_papers_schedule():
     assert lowest_score(domeopt.load("dome1410"), TUNED["dome1410"]) < 7300
 
@@ -40,8 +51,8 @@ def test_the_search_finds_the_hole_in_the_papers_schedule():
 @pytest.mark.parametrize("name", DERIVED)
 def test_the_benchmarks_have_what_the_rule_gives(name):
     problem = domeopt.load(name)
-    local = penalty.descend(problem)
-    derived = penalty.close_holes(problem, local, penalty.derive_penalty(problem, local))
+    local = penalties.descend(problem)
+    derived = penalties.close_holes(problem, local, penalties.derive_penalty(problem, local))
     assert derived == pytest.approx(DERIVED[name], rel=0.1)  # another processor descends otherwise
 
 
@@ -52,10 +63,10 @@ def test_a_users_truss_with_very_thin_designs(limit):
     bound = domeopt.certify(problem, max_cases=0).lower_bound
     assert lowest_score(problem, fixed_penalty(problem)) >= bound
     # Without a local optimum to go by, as on a very large truss.
-    assert lowest_score(problem, penalty.close_holes(problem, None, penalty.CAUTIOUS)) >= bound
+    assert lowest_score(problem, penalties.close_holes(problem, None, penalties.CAUTIOUS)) >= bound
 
 
 def test_a_mild_schedule_is_raised_until_it_has_no_hole():
     problem = domeopt.load("truss200")
-    raised = penalty.close_holes(problem, penalty.descend(problem), penalty.Penalty(1, 1, 1))
+    raised = penalties.close_holes(problem, penalties.descend(problem), penalties.Penalty(1, 1, 1))
     assert lowest_score(problem, raised) >= classics.stored(problem).lower_bound
