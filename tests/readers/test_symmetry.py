@@ -3,7 +3,7 @@ import pytest
 from trusses import build, designs, random_truss, toml, with_own_settings, written_whole
 
 import domeopt
-from domeopt.readers.problem import SOLVERS
+from domecore.problem import SOLVERS
 
 
 def sectors_of(seed):
