@@ -18,7 +18,7 @@ from domeopt.contest import league_entrants, league_tuning
 from domeopt.contest.league_file import FILE, League, Outcome
 from domeopt.contest.league_tuning import with_population
 from domeopt.gradient.penalties import fixed_penalty
-from domeopt.proof import classics
+from domeopt.proof import classics, shapes
 from domeopt.readers import disk
 from domeopt.runs import store
 
@@ -48,12 +48,14 @@ def test_the_stored_league_is_that_of_the_entrants_and_problems_as_they_are(stor
     source = league_entrants.SOURCE.read_text("utf-8")
     assert stored.entrants_sha256 == league_entrants.digest(source)
     assert stored.protocol == (20, 20_000, 0)
-    expected = [(x.name, name) for name in classics.SEVEN for x in league_entrants.entrants()]
+    nine = (*classics.SEVEN, *shapes.SHAPED)
+    expected = [(x.name, name) for name in nine for x in league_entrants.entrants()]
     assert [(entry.entrant, entry.problem) for entry in stored.entries] == expected
     for name, terms in stored.problems.items():
         problem = domeopt.load(name)
         assert terms.digest == problem.definition.digest
         assert terms.penalty == list(fixed_penalty(problem))
+        assert terms.proved == (name in classics.SEVEN)
 
 
 def test_the_digest_sees_code_but_not_its_wording():
@@ -67,14 +69,18 @@ def test_every_stored_design_has_its_weight_and_none_lies_below_the_bound(stored
         problem = domeopt.load(name)
         entries = [*stored.entries, *stored.trials, *stored.reruns]
         runs = [run for entry in entries if entry.problem == name for run in entry.runs]
-        areas, feasible = np.array([x.areas for x in runs]), np.array([x.feasible for x in runs])
+        areas, feasible = (
+            np.array([x.shape + x.areas for x in runs]),
+            np.array([x.feasible for x in runs]),
+        )
         weights = problem.weight(areas)
         assert weights == pytest.approx([run.weight for run in runs], rel=1e-12)
         assert problem.violation(areas[feasible]).max() < 1e-9
         assert (problem.violation(areas[~feasible]) > 0).all()
-        assert weights[feasible].min() >= terms.lower_bound
+        bound = terms.lower_bound or shapes.best_known(problem).weight * (1 - 1e-6)
+        assert weights[feasible].min() >= bound
         fixed = [run for x in entries if x.problem == name and x.ranked for run in x.runs]
-        assert min(run.lowest.score for run in fixed) >= terms.lower_bound  # none found a hole
+        assert min(run.lowest.score for run in fixed) >= bound  # none found a hole
         assert weights[feasible].min() == pytest.approx(terms.optimum, rel=1e-6)
 
 
@@ -138,7 +144,7 @@ def test_raos_moves_are_the_published_ones(name):
 def test_the_frame_has_every_run_in_numbers():
     runs = domeopt.league()
     assert (runs.groupby(["entrant", "problem"])["seed"].nunique() == 20).all()
-    assert len(runs) == 24 * 7 * 20
+    assert len(runs) == 24 * 9 * 20
     labels = runs.select_dtypes(exclude=["number", "bool"]).columns
     assert list(labels) == ["entrant", "algorithm", "scale", "problem", "note"]
     assert (np.isfinite(runs["gap"]) == runs["feasible"]).all()
@@ -240,6 +246,9 @@ def test_the_suite_resumes_and_replaces_nothing_until_it_is_whole(cli, tmp_path,
     require_wheel("league")
     monkeypatch.setattr(classics, "SEVEN", ("dome120",))
     monkeypatch.setattr(classics, "prove_all", lambda *_: [])
+    monkeypatch.setattr(shapes, "SHAPED", ("bridge37",))
+    monkeypatch.setattr(shapes, "variants", list)
+    monkeypatch.setattr(shapes, "STARTS", 1)
     monkeypatch.setattr(league_tuning, "POPULATIONS", (20, 30, 201))  # the last is past the budget
     old = disk.write(tmp_path / "data" / FILE, b"earlier")
     saved, save = [], store.save
@@ -254,11 +263,13 @@ def test_the_suite_resumes_and_replaces_nothing_until_it_is_whole(cli, tmp_path,
     command = ["suite", "--out", ".", "--runs", 1, "--budget", 200, "--seed", 5, "--workers", 1]
     assert cli(*command)[0] == 130 and old.read_bytes() == b"earlier"
     assert cli(*command)[0] == 0 and not (tmp_path / "unfinished").exists()
-    assert (
-        len(saved) == len(set(saved)) == 24 + 20 * 2
-    )  # the entrants, and the trials of the ranked
+    each = 24 + 20 * 2  # the entrants, and the trials of the ranked
+    assert len(saved) == len(set(saved)) == 2 * each
+    assert len(list((tmp_path / "data" / shapes.FOLDER).iterdir())) == 1
 
-    runs = domeopt.league(thinnest, stored=tmp_path, workers=1).set_index("entrant")
+    runs = domeopt.league(thinnest, stored=tmp_path, workers=1)
+    assert runs.groupby("problem")["proved"].all().to_dict() == {"bridge37": False, "dome120": True}
+    runs = runs[runs["problem"] == "dome120"].set_index("entrant")
     assert (set(runs["seed"]), set(runs["budget"])) == ({5}, {200})
     assert runs["population"]["L-SHADE from 18 D"] == 18 * 7
     assert runs["population"]["jSO"] == runs["tuned"]["jSO"]

@@ -13,7 +13,7 @@ import pytest
 import domeopt
 from domeopt import released
 from domeopt.paper.experiments import Paper
-from domeopt.proof import classics
+from domeopt.proof import classics, shapes
 from domeopt.readers import disk, published
 from domeopt.runs import statistics
 
@@ -136,11 +136,25 @@ def test_the_readme_gives_the_stored_optima(name):
     assert weight == round(proof.weight, 3) and 0 <= proof.lower_bound - bound < 0.001
 
 
+@pytest.mark.parametrize("name", shapes.SHAPED)
+def test_the_readme_gives_the_best_known_weights(name):
+    assert f"{shapes.best_known(domeopt.load(name)).weight:.3f} kg" in README
+
+
+def test_the_readmes_python_runs(capsys):
+    exec("\n".join(re.findall(r"(?s)```python\n(.*?)```", README)), {})
+    assert "kg, feasible" in capsys.readouterr().out
+
+
 def test_the_readme_says_what_the_league_shows():
     runs = domeopt.league().query("ranked")
     medians = runs.pivot_table("gap", "entrant", "problem", aggfunc="median").clip(lower=1e-4)
-    assert runs["algorithm"].nunique() == 9 and "nine algorithms" in README
-    assert set(medians.rank().mean(axis=1).nsmallest(2).index) == {"SHADE", "SHADE, log"}
+    assert runs["algorithm"].nunique() == 10 and "ten algorithms" in README
+    assert list(medians.rank().mean(axis=1).nsmallest(3).index) == [
+        "CMA-ES, log",
+        "CMA-ES",
+        "SHADE",
+    ]
     assert set(medians[list(published.DOMES)].idxmin()) == {"CMA-ES, log"}
 
 
@@ -151,7 +165,7 @@ def test_the_borrowed_penalty_settings_are_credited():
 
 
 def test_links_lead_somewhere():
-    for path in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *disk.NOTEBOOKS.glob("*.ipynb")]:
+    for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *disk.NOTEBOOKS.glob("*.ipynb")]:
         links = re.findall(r"\]\((?!http)([\w./-]+)(?:#([\w-]+))?", path.read_text("utf-8"))
         for target, anchor in links:
             assert (path.parent / target).exists(), (path, target)
