@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from domeopt.paper.notebook import Notebook
     from domeopt.proof.certificate import Proof, certify
     from domeopt.proof.review import check
+    from domeopt.proof.shapes import best_known
     from domeopt.readers.problem import Problem, load
     from domeopt.readers.published import published_designs, published_table
     from domeopt.referee.methods import optimize
@@ -40,6 +41,7 @@ __all__ = [
     "Result",
     "Shade",
     "Task",
+    "best_known",
     "certify",
     "check",
     "compare",
@@ -63,6 +65,7 @@ _HOMES = {
     "domeopt.readers.problem": ["Problem", "load"],
     "domeopt.proof.certificate": ["Proof", "certify"],
     "domeopt.proof.review": ["check"],
+    "domeopt.proof.shapes": ["best_known"],
     "domeopt.referee.methods": ["optimize"],
     "domeopt.referee.octave.optimiser": ["matlab"],
     "domeopt.referee.task": ["Task"],

@@ -15,7 +15,7 @@ from domecore.run import BUDGET, one_thread
 from domeopt.gradient.starts import gradient
 from domeopt.readers import disk
 from domeopt.readers.documents import Format
-from domeopt.readers.problem import Problem, load
+from domeopt.readers.problem import Problem, load, require_problem
 
 SHAPED = ("bridge37", "dome52")
 FORMAT = Format("best-known", 1, "`domeopt suite` writes it anew")
@@ -40,8 +40,17 @@ def variants() -> Iterator[tuple[str, str, Problem]]:
         yield name, change, load(name).replace(**keys)
 
 
-def best_known(problem: Problem, root: Path | None = None) -> Result | None:
-    """The design for this very problem in ``root``/data, or else the shipped one, if any."""
+def best_known(problem: Problem, root: str | Path | None = None) -> Result | None:
+    """The best known design of this very problem, from ``root``/data or else shipped; or None.
+
+    Designs are stored for bridge37, dome52 and their variants in print. They are the lightest that
+    the gradient method has found, and nothing proves that there is no lighter one.
+
+    >>> best = best_known(load("dome52"))
+    >>> round(best.weight, 3), best.shape.round(2)
+    (193.134, array([5.96, 2.26, 3.72, 3.96, 2.5 ]))
+    """
+    require_problem(problem)
     for data in [*([Path(root, "data")] if root else []), disk.DATA]:
         for path in (data / FOLDER).glob(f"*-{problem.definition.digest[:10]}.json.gz"):
             return _read(path, problem)
