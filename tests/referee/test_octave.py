@@ -295,6 +295,17 @@ def test_bounds_are_rows_unless_the_code_needs_scalars():
     assert asked(mine("fobj(ones(1, dim) * (ub - lb));")) == [[8, 8, 8]]
 
 
+@pytest.mark.octave
+def test_a_problem_with_shape_variables_gives_each_its_own_bounds():
+    dome = domeopt.load("dome52")
+    either = "if size(ub, 2) == 1, fobj(ones(1, dim) * ub); else, fobj(ub); end"
+    unit_box = "Mine(N, Max_iter, 0, 1, dim, @(x) fobj(min(ub, lb + x .* (ub - lb))))"
+    for optimiser in mine(either), mine("fobj(ones(1, dim) * ub);", call=unit_box):
+        result = domeopt.optimize(dome, optimiser, budget=1)
+        assert result.shape == pytest.approx([8, 4, 7.7, 6, 6.5])
+        assert result.areas.tolist() == [10] * 8
+
+
 @octave
 def test_a_call_of_the_users_own():
     header, call = "function Mine(job)\n", "Mine(struct('f', fobj, 'x', lb' + budget + seed + N))"

@@ -60,6 +60,9 @@ def _parser() -> argparse.ArgumentParser:
             add("--seed", type=int, default=0, help="the first seed (default: 0)")
         if "export" in shared:
             add("--opensees", action="store_true", help="also write an OpenSeesPy script")
+        if "shape" in shared:
+            purpose = "fix the shape variables at these values in m; a proof is for the areas alone"
+            add("--shape", type=float, nargs="+", metavar="V", help=purpose)
         if "budget" in shared:
             add("--budget", type=int, default=20_000, help="evaluations in a run (default: 20000)")
         if "study" in shared:
@@ -82,28 +85,42 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--stored", action="store_true", help="redraw from the stored runs")
     purpose = "exit with 4 if a table differs from the one that this release ships"
     sub.add_argument("--strict", action="store_true", help=purpose)
-    sub = command("optimize", "size a truss", "problem", "out", "export", "budget")
+    sub = command(
+        "optimize",
+        "size a truss, and shape it if it has shape variables",
+        "problem",
+        "out",
+        "export",
+        "budget",
+    )
     sub.add_argument(
         "--method", choices=["shade", "gradient"], default="shade", help="default: shade"
     )
     purpose = "find the optimum and prove a lower bound"
-    add = command("certify", purpose, "problem", "out", "export").add_argument
+    add = command("certify", purpose, "problem", "out", "export", "shape").add_argument
     add("--gap", type=float, default=1e-6, help="the relative gap to aim for (default: 1e-6)")
     add("--max-cases", type=int, metavar="N", help="the most cases to solve (default: modest)")
     purpose = "write the exactly symmetric sector of a nearly symmetric truss"
     add("--write-sector", type=Path, metavar="FILE", help=purpose)
-    sub = command("verify", "recheck a certificate", "matrix")
+    sub = command("verify", "recheck a certificate", "matrix", "shape")
     sub.add_argument("certificate", type=Path, metavar="CERTIFICATE")
     sub.add_argument(
         "problem", nargs="?", metavar="PROBLEM", help="the problem that it must be for"
     )
     sub = command("check", "review a design from a manuscript", "problem")
-    sub.add_argument("design", type=Path, metavar="DESIGN", help="a table or a list of areas")
+    sub.add_argument(
+        "design",
+        type=Path,
+        metavar="DESIGN",
+        help="a table, or a list of any shape variables and then the areas",
+    )
     units = ["cm2", "m2", "mm2", "in2", "ft2"]
-    sub.add_argument("--unit", choices=units, help="default: as the file says, or else cm2")
+    purpose = "of the areas (default: as the file says, or else cm2)"
+    sub.add_argument("--unit", choices=units, help=purpose)
     purpose = "another order of the variables: later-code (the three domes) or from-base (tower72)"
     sub.add_argument("--order", metavar="NAME", help=purpose)
-    sub.add_argument("--no-optimum", action="store_true", help="skip the distance from the optimum")
+    purpose = "skip the distance from the optimum, or from the best known design"
+    sub.add_argument("--no-optimum", action="store_true", help=purpose)
     purpose = "run your optimisers under the paper's protocol"
     add = command("compare", purpose, "problem", "out", "budget", "study", "contest").add_argument
     purpose = "your own penalty, for SHADE too; a fixed one takes E2LAST"

@@ -1,6 +1,7 @@
 """What each command does. A function returns the exit status."""
 
 import json
+import warnings
 from argparse import Namespace
 from pathlib import Path
 
@@ -35,25 +36,28 @@ def optimize(args: Namespace) -> int:
     headline = f"{args.method}, seed {args.seed}, {result.evaluations} evaluations: {state}"
     facts = {"method": args.method, "seed": args.seed, "evaluations": result.evaluations}
     facts["feasible"] = result.feasible
-    areas = printable(problem, result.areas)
-    facts |= _announce(args, problem, headline, areas)
-    files = domeopt.export(problem, areas, out, args.opensees) if result.feasible else []
+    design = printable(problem, result.design)
+    facts |= _announce(args, problem, headline, design)
+    files = domeopt.export(problem, design, out, args.opensees) if result.feasible else []
     _conclude(args, problem, facts, files)
     return 0 if result.feasible else 1
 
 
 def certify(args: Namespace) -> int:
-    problem = chosen_problem(args)
+    whole = chosen_problem(args)
+    problem = _at_shape(whole, args.shape)
     if args.write_sector:
         return _write_sector(args, problem)
     out = output_folder(args, f"{disk.slug(problem.name)}-certified")
     proof = domeopt.certify(problem, args.seed, gap=args.gap, max_cases=args.max_cases)
     facts = summaries.proof_facts(proof)
-    headline = summaries.proof_line(proof)
+    headline = summaries.proof_line(proof, bool(proof.fixed_shape))
     if proof.status == "gap" and proof.gap > args.gap:
         headline += "; more cases (--max-cases) may narrow it"
     facts |= _announce(args, problem, headline, proof.areas)
-    files = [] if proof.areas is None else domeopt.export(problem, proof.areas, out, args.opensees)
+    files = []
+    if proof.areas is not None:  # with its shape, so that `check` reads it for the whole problem
+        files = domeopt.export(whole, [*(args.shape or []), *proof.areas], out, args.opensees)
     proof.save(path := out / "certificate.json")
     domeopt.Proof.load(path, problem)
     _conclude(args, problem, facts, [*files, path])
@@ -61,9 +65,15 @@ def certify(args: Namespace) -> int:
 
 
 def verify(args: Namespace) -> int:
-    proof = domeopt.Proof.load(args.certificate, args.problem and chosen_problem(args))
+    if args.shape and not args.problem:
+        raise InputError(
+            "--shape needs the problem too: domeopt verify CERTIFICATE PROBLEM --shape"
+        )
+    problem = _at_shape(chosen_problem(args), args.shape) if args.problem else None
+    proof = domeopt.Proof.load(args.certificate, problem)
     design = "" if proof.areas is None else f" a feasible design of {proof.weight:.3f} kg,"
-    print(f"verified:{design} {summaries.proof_line(proof)}")
+    claim = summaries.proof_line(proof, bool(proof.fixed_shape or args.shape))
+    print(f"verified:{design} {claim}")
     return 0
 
 
@@ -99,6 +109,17 @@ def output_folder(args: Namespace, name: str) -> Path:
     return out
 
 
+def _at_shape(problem: domeopt.Problem, shape: list[float] | None) -> domeopt.Problem:
+    if shape is None:
+        return problem
+    fixed = problem.at_shape(shape)
+    for label, value, (low, high) in zip(problem.labels, shape, problem.box, strict=False):
+        if not low <= value <= high:
+            complaint = f"--shape: {label} is {value:g}, outside its bounds [{low:g}, {high:g}] m"
+            warnings.warn(complaint, stacklevel=1)
+    return fixed
+
+
 def _write_sector(args: Namespace, problem: domeopt.Problem) -> int:
     if not problem.symmetries:
         raise InputError(f"{problem.definition.source}: no undeclared symmetry was found")
@@ -114,16 +135,18 @@ def _write_sector(args: Namespace, problem: domeopt.Problem) -> int:
 
 
 def _announce(
-    args: Namespace, problem: domeopt.Problem, headline: str, areas: np.ndarray | None
+    args: Namespace, problem: domeopt.Problem, headline: str, design: np.ndarray | None
 ) -> summaries.Facts:
     """Print a result at once, as drawing it takes seconds. Returns the facts for --json."""
     lines, facts = [f"{problem.name}: {headline}"], {}
     if problem.symmetry:
         lines.append(f"symmetry     {problem.symmetry}")
-    if areas is not None:
-        frequencies = problem.frequencies(areas, problem.shown_modes, "full")
-        facts = summaries.design_facts(problem, areas, frequencies)
-        lines += summaries.design_lines(facts) + summaries.area_lines(problem, areas)
+    if fixed := problem.definition.fixed_shape:
+        lines.append(f"fixed shape  {', '.join(f'{name} = {x} m' for name, x in fixed.items())}")
+    if design is not None:
+        frequencies = problem.frequencies(design, problem.shown_modes, "full")
+        facts = summaries.design_facts(problem, design, frequencies)
+        lines += summaries.design_lines(facts) + summaries.variable_lines(problem, design)
     if not args.json:
         print("\n".join(lines), flush=True)
     return facts

@@ -9,6 +9,7 @@ from domeopt.gradient.rounding import spell
 from domeopt.proof.certificate import Proof, spell_bound
 from domeopt.proof.other_order import Reordered
 from domeopt.proof.review import Review
+from domeopt.proof.verdict import margins_of
 from domeopt.readers.problem import Problem
 
 Facts = dict[str, Any]
@@ -20,21 +21,32 @@ _STATUS = {
 }
 
 
-def design_facts(problem: Problem, areas: np.ndarray, frequencies: np.ndarray) -> Facts:
+def design_facts(problem: Problem, design: np.ndarray, frequencies: np.ndarray) -> Facts:
+    shape, areas = np.split(design, [problem.shape_dimension])
+    shaped = {
+        "shape": shape.tolist(),
+        "design": design.tolist(),
+        "degenerate": problem.flaw(design),
+    }
+    margins = margins_of(problem, frequencies)
     return {
-        "weight": problem.weight(areas),
+        "weight": problem.weight(design),
+        **(shaped if shape.size else {}),
         "areas": areas.tolist(),
         "frequencies": frequencies.tolist(),
         "limits": [
             {"limit": str(limit), "frequency": frequencies[limit.mode - 1], "margin": margin}
-            for limit, margin in zip(problem.limits, problem.margins_of(frequencies), strict=True)
+            for limit, margin in zip(problem.limits, margins, strict=True)
         ],
     }
 
 
 def design_lines(facts: Facts) -> list[str]:
+    weight = f"weight       {facts['weight']:.2f} kg"
+    if facts.get("degenerate"):
+        return [weight, "frequencies  none, as the shape is degenerate"]
     return [
-        f"weight       {facts['weight']:.2f} kg",
+        weight,
         f"frequencies  {'  '.join(f'{hertz:.4f}' for hertz in facts['frequencies'][:10])} Hz",
         *(
             f"limit        {x['limit']}: {x['frequency']:.6f} Hz, margin {x['margin']:+.1e}"
@@ -43,33 +55,40 @@ def design_lines(facts: Facts) -> list[str]:
     ]
 
 
-def area_lines(problem: Problem, areas: np.ndarray) -> list[str]:
-    if problem.dimension > 60:
-        return []
-    width = max(map(len, problem.labels))
-    pairs = zip(problem.labels, spell(problem, areas), strict=True)
-    return ["areas (cm2)", *(f"  {label:{width}}  {area:>12}" for label, area in pairs)]
+def variable_lines(problem: Problem, design: np.ndarray) -> list[str]:
+    count, width = problem.shape_dimension, max(map(len, problem.labels))
+    pairs = zip(problem.labels, spell(problem, design), strict=True)
+    rows = [f"  {label:{width}}  {value:>12}" for label, value in pairs]
+    lines = []
+    for title, part in ("shape (m)", rows[:count]), ("areas (cm2)", rows[count:]):
+        if 0 < len(part) <= 60:
+            lines += [title, *part]
+    return lines
 
 
 def proof_facts(proof: Proof) -> Facts:
     values = {"weight": proof.weight, "lower_bound": proof.lower_bound, "gap": proof.gap}
-    return {"status": proof.status} | {
-        k: x if math.isfinite(x) else None for k, x in values.items()
-    }
+    finite = {k: x if math.isfinite(x) else None for k, x in values.items()}
+    scope = {"fixed_shape": proof.fixed_shape} if proof.fixed_shape else {}
+    return {"status": proof.status, **scope, **finite}
 
 
-def proof_line(proof: Proof) -> str:
+def proof_line(proof: Proof, is_at_shape: bool = False) -> str:
     bound = spell_bound(proof.lower_bound, 3)
-    return _STATUS[proof.status].format(bound=bound, gap=proof.gap, percent=100 * proof.gap)
+    line = _STATUS[proof.status].format(bound=bound, gap=proof.gap, percent=100 * proof.gap)
+    return "for the areas at one fixed shape only, " * is_at_shape + line
 
 
 def review_facts(problem: Problem, review: Review) -> Facts:
+    best = review.best_known and review.best_known.weight
+    known = {"above_best_known": review.above_best_known, "best_known": best}
     return {
         "name": review.name,
         "verdict": review.verdict,
-        **design_facts(problem, review.areas, review.frequencies),
+        **design_facts(problem, review.design, review.frequencies),
         "above_optimum": review.above_optimum,
         "optimum": proof_facts(review.proof) if review.proof else None,
+        **(known if problem.shape_dimension else {}),
         "notes": review.notes,
         "reading": review.reading,
         "order": review.order,
@@ -87,11 +106,11 @@ def _order_facts(problem: Problem, found: Reordered) -> Facts:
 
 
 def review_lines(problem: Problem, review: Review) -> list[str]:
-    lines = design_lines(design_facts(problem, review.areas, review.frequencies))
+    lines = design_lines(design_facts(problem, review.design, review.frequencies))
     proof = review.proof
     if review.distance:
         lines.append(f"distance     {review.distance}")
     if proof and proof.status != "optimal":
-        lines.append(f"bound        {proof_line(proof)}")
+        lines.append(f"bound        {proof_line(proof, bool(proof.fixed_shape))}")
     lines += [f"note         {note}" for note in review.notes]
     return [f"{review.name}: {review.verdict}", *(f"  {line}" for line in lines)]

@@ -23,37 +23,43 @@ def export(
 ) -> list[Path]:
     """Write a design as CSV, as a picture, as VTK for ParaView, and as an OpenSeesPy script.
 
+    With shape variables, ``areas`` is the whole design, and the files hold the moved truss.
+
     >>> import domeopt
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     [path.name for path in export(domeopt.load("ten-bar"), [20] * 10, folder)]
     ['design.csv', 'design.png', 'design.vtk']
     """
-    areas = problem.one_design(areas)
+    design = drawings.sound_design(problem, areas)
     # Everything is made before anything is written, so a failure leaves the old files together.
     contents: dict[str, str | bytes] = {
-        "design.csv": design_csv(problem, areas),
-        "design.png": drawings.design(problem, areas, "design", "the design").png,
-        "design.vtk": vtk(problem, areas),
+        "design.csv": design_csv(problem, design),
+        "design.png": drawings.design(problem, design, "design", "the design").png,
+        "design.vtk": vtk(problem, design),
     }
     if opensees:
-        contents["opensees_model.py"] = opensees_script(problem, areas)
+        contents["opensees_model.py"] = opensees_script(problem, design)
     return [disk.write(Path(folder, name), content) for name, content in contents.items()]
 
 
-def design_csv(problem: Problem, areas: np.ndarray) -> str:
-    frame = pd.DataFrame({"area (cm2)": spell(problem, areas)}, index=problem.labels)
+def design_csv(problem: Problem, design: np.ndarray) -> str:
+    if count := problem.shape_dimension:
+        labels = [f"{x} ({'m' if i < count else 'cm2'})" for i, x in enumerate(problem.labels)]
+        frame = pd.DataFrame({"value": spell(problem, design)}, index=labels)
+        return as_csv(frame.rename_axis("variable"))
+    frame = pd.DataFrame({"area (cm2)": spell(problem, design)}, index=problem.labels)
     return as_csv(frame.rename_axis("group"))
 
 
-def vtk(problem: Problem, areas: np.ndarray) -> bytes:
+def vtk(problem: Problem, design: np.ndarray) -> bytes:
     import pyvista as pv
 
-    truss = problem.truss
+    truss, areas = problem.built(design)
     mesh = pv.PolyData(spatial(truss.nodes), lines=np.insert(truss.bars, 0, 2, axis=1).ravel())
     mesh.cell_data["area_cm2"] = truss.bar_areas(areas)
     mesh.cell_data["group"] = truss.group + 1
     mesh.point_data["node"] = truss.numbers
-    mesh.field_data["frequencies_hz"], shapes = problem.modes(areas, problem.shown_modes)
+    mesh.field_data["frequencies_hz"], shapes = problem.modes(design, problem.shown_modes)
     for mode, shape in enumerate(shapes, 1):
         mesh.point_data[f"mode_{mode}"] = spatial(shape)
     with tempfile.TemporaryDirectory() as scratch:
@@ -61,8 +67,8 @@ def vtk(problem: Problem, areas: np.ndarray) -> bytes:
         return path.read_bytes()
 
 
-def opensees_script(problem: Problem, areas: np.ndarray) -> str:
-    truss = problem.truss
+def opensees_script(problem: Problem, design: np.ndarray) -> str:
+    truss, areas = problem.built(design)
     # A roller in x or y turns with its sector, and OpenSees fixes only the global directions.
     skew = (truss.free[:, 0] != truss.free[:, 1]) & (truss.sector > 0)
     held = ~truss.free

@@ -1,4 +1,4 @@
-"""What rounding its areas does to a design: for printing ours, and for judging other people's."""
+"""What rounding does to a design: for printing ours, and for judging other people's."""
 
 import numpy as np
 from scipy.optimize import linprog
@@ -39,10 +39,10 @@ def printable(problem: Problem, design: np.ndarray) -> np.ndarray:
     if problem.violation(design) > 0:
         return rounded
     for units in 2 ** np.arange(8):
-        if problem.margins(rounded).min() >= CLEARANCE / 2:
+        if problem.margins(rounded).min() >= CLEARANCE / 2 and not problem.flaw(rounded):
             return rounded
         safer = safest_near(problem, design, units * 10.0**-problem.decimals)
-        assert safer is not None  # the areas are within their bounds
+        assert safer is not None  # the variables are within their bounds
         rounded = safer.round(problem.decimals).clip(*problem.bounds)
     return design
 

@@ -34,7 +34,8 @@ class Proof:
 
     ``status`` is "optimal" (design and bound within 1e-6), "gap" (a feasible design, not shown
     to be the lightest), "infeasible" (proved) or "undecided" (no design found, none ruled out).
-    Without a design, ``areas`` is None and ``weight`` is inf.
+    Without a design, ``areas`` is None and ``weight`` is inf. A proof with a ``fixed_shape``
+    speaks of the areas at that shape alone: another shape may well be lighter.
 
     >>> import domeopt
     >>> proof = domeopt.certify(domeopt.load("crowned-dome"))
@@ -70,6 +71,11 @@ class Proof:
         return str(self._claims["problem_sha256"])
 
     @property
+    def fixed_shape(self) -> dict[str, float]:
+        """The values in m given to ``problem.at_shape``, by label; empty for any other problem."""
+        return dict(self._claims.get("fixed_shape", {}))
+
+    @property
     def cases(self) -> int:
         """How many cases cover the feasible designs, each with a bound of its own."""
         return sum(_leaves(case["tree"]) for case in self._cases)
@@ -96,7 +102,9 @@ class Proof:
         return f'<table class="mathjax_ignore"><caption>{title}</caption>{rows}</table>'
 
     def _facts(self) -> dict[str, str]:
-        facts = {"status": self.status}
+        facts = {
+            "status": self.status + " (areas at one fixed shape only)" * bool(self.fixed_shape)
+        }
         if self.areas is not None:
             facts["weight"] = f"{self.weight:.4f} kg"
         if self.lower_bound < np.inf:
@@ -112,6 +120,8 @@ class Proof:
     @staticmethod
     def load(path: str | Path, problem: Problem | None = None) -> "Proof":
         """Read a certificate and verify it, also against ``problem`` if one is given."""
+        if problem:
+            _require_no_shape(problem, "no certificate bounds", "One can be for")
         try:
             document = storage.read(Path(path))
             if problem and document["problem"] != problem.definition.content:
@@ -135,11 +145,14 @@ def certify(
     and bound are within ``gap`` of each other or ``max_cases`` cases have been solved. By default
     that takes up to about half a minute; ``max_cases=0`` does without.
 
+    It cannot bound a problem with shape variables, but only ``problem.at_shape(values)``.
+
     >>> import domeopt
     >>> certify(domeopt.load("tower72"), max_cases=1000).gap < 1e-6
     True
     """
     require_problem(problem)
+    _require_no_shape(problem, "certify cannot bound", "It can bound")
     whole("seed", seed, 0, 2**32 - 1)
     if not (isinstance(gap, Real) and 0 < gap < 1):
         raise InputError(f"gap must be a number between 0 and 1, such as 1e-4, not {gap!r}")
@@ -167,6 +180,7 @@ def certify(
             "problem_sha256": problem.definition.digest,
             "lower_bound": min(case["bound"] for case in cases),
             "name": problem.name,
+            **({"fixed_shape": fixed} if (fixed := problem.definition.fixed_shape) else {}),
             "weight": result.weight if result.feasible else None,
             "areas": result.areas.tolist() if result.feasible else None,
             "problem": problem.definition.content,
@@ -174,6 +188,15 @@ def certify(
             "cases": cases,
         }
     )
+
+
+def _require_no_shape(problem: Problem, refusal: str, offer: str) -> None:
+    if names := problem.labels[: problem.shape_dimension]:
+        raise InputError(
+            f"{problem.name}: {refusal} a problem with shape variables. {offer} the areas at one "
+            f"fixed shape, which says nothing of other shapes: give --shape {' '.join(names)} "
+            f"with their values in m, or use problem.at_shape([{', '.join(names)}])"
+        )
 
 
 def _find_and_bound(
@@ -198,8 +221,8 @@ def _find_and_bound(
 
 
 def is_modest(problem: Problem) -> bool:
-    """Whether a proof without splits is quick enough to be made without being asked for."""
-    return problem.freedoms <= 2000 and problem.dimension <= 100
+    """Whether a proof without splits is possible, and quick enough to be made unasked."""
+    return not problem.shape_dimension and problem.freedoms <= 2000 and problem.dimension <= 100
 
 
 def spell_bound(bound: float, decimals: int) -> str:

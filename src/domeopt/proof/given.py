@@ -12,7 +12,10 @@ from domecore.errors import InputError, unknown
 from domeopt.readers.design_file import Printed, read_designs
 from domeopt.readers.orders import Order, known_orders
 from domeopt.readers.problem import Problem
-from domeopt.readers.tables.units import AREA
+from domeopt.readers.shaped_design import read_shaped, shaped
+from domeopt.readers.tables import shape_labels
+from domeopt.readers.tables.cells import Cell
+from domeopt.readers.tables.units import AREA, LENGTH
 
 
 class Alternative(NamedTuple):
@@ -80,6 +83,8 @@ def _if_readable(
 def _read(
     problem: Problem, design: str | Path | ArrayLike, unit: str | None, order: Order | None
 ) -> list[Printed]:
+    if problem.shape_dimension:
+        return _with_shape(problem, design, unit)
     # An order renumbers the members. A table that names them by their nodes means the same in any.
     labels = order.labels(problem.labels) if order else problem.labels
     if isinstance(design, str | Path):
@@ -91,11 +96,8 @@ def _read(
 
 def _from_array(problem: Problem, design: ArrayLike, unit: str, labels: list[str]) -> list[Printed]:
     rows = np.atleast_2d(problem.checked(design))
-    names = [f"design {i}" for i in range(1, len(rows) + 1)]
-    if hasattr(design, "iloc"):  # pandas, which is slow to import
-        table: Any = design
-        frame = table if table.ndim == 2 else table.to_frame(table.name or 0).T
-        names = [x if isinstance(x, str) else y for x, y in zip(frame.index, names, strict=True)]
+    frame = _frame(design)
+    if frame is not None:
         columns = sorted(frame.columns) if all(isinstance(x, str) for x in frame) else []
         if columns == sorted(labels):
             rows = rows[:, frame.columns.get_indexer(labels)]
@@ -103,5 +105,42 @@ def _from_array(problem: Problem, design: ArrayLike, unit: str, labels: list[str
             raise InputError(f"{problem.name}: the table's labels contradict the order asked for")
     return [
         Printed(name, [Decimal(str(area)).normalize() for area in areas], AREA[unit], "")
-        for name, areas in zip(names, rows, strict=True)
+        for name, areas in zip(_names(frame, len(rows)), rows, strict=True)
     ]
+
+
+def _with_shape(problem: Problem, design: Any, unit: str | None) -> list[Printed]:
+    count = problem.shape_dimension
+    variables = shape_labels.Variables(problem.labels[:count], problem.labels[count:])
+    if isinstance(design, str | Path):
+        return read_shaped(Path(design), variables, unit)
+    frame, source = _frame(design), Path("the DataFrame")
+    length = area = None
+    is_named = False
+    has_labels = frame is not None and any(isinstance(x, str) for x in frame)
+    if has_labels and frame.shape[1] == problem.dimension:
+        key = [Cell(str(label), 1, j) for j, label in enumerate(frame, 1)]
+        order = shape_labels.order(key, variables, source)
+        design, key = frame.iloc[:, order], [key[j] for j in order]
+        length = shape_labels.unit_of(key[:count], LENGTH, variables, source)
+        area = shape_labels.unit_of(key[count:], AREA, variables, source)
+        is_named = variables.names_a_shape(key)
+    rows = np.atleast_2d(problem.checked(design))
+    designs = []
+    for i, (name, row) in enumerate(zip(_names(frame, len(rows)), rows, strict=True), 2):
+        given = [Cell(str(Decimal(str(x)).normalize()), i, j) for j, x in enumerate(row, 1)]
+        printed = shaped(name, given, count, (length, area), unit, source)
+        designs.append(printed._replace(reading="", is_named=is_named))
+    return designs
+
+
+def _frame(design: Any) -> Any:
+    """A DataFrame with a design in each row, or None if this is nothing of pandas."""
+    if not hasattr(design, "iloc"):  # pandas is slow to import
+        return None
+    return design if design.ndim == 2 else design.to_frame(design.name or 0).T
+
+
+def _names(frame: Any, count: int) -> list[str]:
+    index = range(count) if frame is None else frame.index
+    return [x if isinstance(x, str) else f"design {i}" for i, x in enumerate(index, 1)]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from domeopt.proof.given import Given, named, remedy
-from domeopt.proof.verdict import INFEASIBLE, in_cm2, judge, sits_closer
+from domeopt.proof.verdict import INFEASIBLE, converted, judge, sits_closer
 from domeopt.readers.orders import Order
 from domeopt.readers.problem import Problem
 
@@ -30,7 +30,8 @@ def better_order(
 
     ``other`` is the problem under the other mass matrix, which a failing design may need as well.
     """
-    weight, margin = problem.weight(in_cm2(given.printed)), problem.margins_of(frequencies).min()
+    weight = problem.weight(converted(given.printed))
+    margin = problem.margins_of(frequencies).min()
     for model in (problem, other) if verdict == INFEASIBLE else (problem,):
         for order, printed, is_against_labels in given.otherwise:
             if is_against_labels and verdict != INFEASIBLE:
@@ -66,6 +67,6 @@ def order_note(
         how += f", with --mass-matrix {found.mass_matrix}"
     return (
         "The variables may be in another order. As read, the design is "
-        f"{result(in_cm2(given.printed), frequencies, verdict)}. In {where} it is "
+        f"{result(converted(given.printed), frequencies, verdict)}. In {where} it is "
         f"{result(found.areas, found.frequencies, found.verdict)}. To read it so, {how}."
     )

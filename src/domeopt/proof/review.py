@@ -9,19 +9,17 @@ from numpy.typing import ArrayLike
 
 from domecore.definition import Limit
 from domecore.errors import InputError, unknown
+from domecore.record import Result
+from domeopt.proof import hints
 from domeopt.proof.certificate import Proof, certify, is_modest, stored_proof
 from domeopt.proof.given import Given, read_given
 from domeopt.proof.other_order import Reordered, better_order, order_note
+from domeopt.proof.shapes import best_known
 from domeopt.proof.verdict import FEASIBLE as FEASIBLE
 from domeopt.proof.verdict import INFEASIBLE as INFEASIBLE
 from domeopt.proof.verdict import ROUNDING as ROUNDING
-from domeopt.proof.verdict import in_cm2, judge, outside, sits_closer
-from domeopt.readers.design_file import Printed
+from domeopt.proof.verdict import judge, margins_of, sits_closer
 from domeopt.readers.problem import Problem
-from domeopt.readers.tables.units import AREA
-
-_METRIC, _IMPERIAL = ("cm2", "m2", "mm2"), ("in2", "ft2")
-UNITS = _METRIC + _IMPERIAL
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,6 +28,10 @@ class Review:
 
     ``areas`` are in cm², in the problem's own order. ``reading`` says how the file was read, and is
     empty for an array. ``order`` is the one that was asked for, if any.
+
+    ``design`` is the whole vector: ``shape`` in m, which may be empty, and then ``areas``. With a
+    shape there is no ``proof``, but perhaps a ``best_known`` design. A degenerate shape has
+    frequencies of 0 and margins of -1, and a note names the cause.
     """
 
     name: str
@@ -44,6 +46,17 @@ class Review:
     limits: list[Limit] = field(default_factory=list)
     order: str | None = None
     reordered: Reordered | None = None  # what the note on another order rests on
+    shape: np.ndarray = field(default_factory=lambda: np.empty(0))
+    best_known: Result | None = None
+
+    @property
+    def design(self) -> np.ndarray:
+        return np.concatenate([self.shape, self.areas])
+
+    @property
+    def above_best_known(self) -> float | None:
+        """kg above the best known design of a problem with shape variables."""
+        return self.weight - self.best_known.weight if self.best_known else None
 
     @property
     def above_optimum(self) -> float | None:
@@ -53,11 +66,16 @@ class Review:
 
     @property
     def distance(self) -> str:
-        """``above_optimum`` in words."""
-        if not self.proof or self.above_optimum is None:
+        """``above_optimum`` or ``above_best_known`` in words."""
+        if self.best_known:
+            what, least = "best known design", self.best_known.weight
+        elif self.proof and self.above_optimum is not None:
+            what = "proven optimum" if self.proof.status == "optimal" else "lightest design we know"
+            what += " at this fixed shape" * bool(self.proof.fixed_shape)
+            least = self.proof.weight
+        else:
             return ""
-        what = "proven optimum" if self.proof.status == "optimal" else "lightest design we know"
-        above, least = self.above_optimum, self.proof.weight
+        above = self.weight - least
         return f"{above:+z.2f} kg ({above / least:+z.4%}) from the {what}, {least:.2f} kg"
 
     def __repr__(self) -> str:
@@ -94,10 +112,12 @@ def check(
     """Review each design in a file, an array or a DataFrame (one a row), on the full model.
 
     ``unit`` is cm2, m2, mm2, in2 or ft2; by default the one that the file states, or else cm2.
+    It applies to the areas alone: shape variables are in m, unless their labels say otherwise.
 
     The verdict is "feasible", "infeasible", or "infeasible only within rounding" if a feasible
     design rounds to the digits given. ``proof`` is a :class:`Proof` to measure the weight against,
-    True to look for one (and compute it for a problem of modest size), or False.
+    True to look for one (and compute it for a problem of modest size), or False. With shape
+    variables, True looks for the best known design instead.
 
     ``order`` names another order of the variables to read the designs in: "later-code" for the
     three domes, "from-base" for tower72. Without it, a note says where one would fit better.
@@ -107,34 +127,35 @@ def check(
     >>> review.verdict, review.frequencies[:3].round(2)
     ('infeasible', array([ 6.06, 18.26, 19.51]))
     """
-    if unit is not None and unit not in UNITS:
-        raise InputError(unknown("unit", unit, UNITS))
+    if unit is not None and unit not in hints.UNITS:
+        raise InputError(unknown("unit", unit, hints.UNITS))
     designs = read_given(problem, design, unit, order)
+    best = best_known(problem) if proof is True and problem.shape_dimension else None
     if proof is True:
         proof = stored_proof(problem) or (is_modest(problem) and certify(problem, max_cases=0))
     elif proof and proof.digest != problem.definition.digest:
         raise InputError(f"{problem.definition.source}: the proof is for another problem")
     lumped = problem.definition.mass_matrix == "lumped"
     other = problem.replace(mass_matrix="consistent" if lumped else "lumped")
-    return [_review(problem, other, given, proof or None) for given in designs]
+    return [_review(problem, other, given, proof or None, best) for given in designs]
 
 
-def _review(problem: Problem, other: Problem, given: Given, proof: Proof | None) -> Review:
+def _review(
+    problem: Problem, other: Problem, given: Given, proof: Proof | None, best: Result | None
+) -> Review:
     printed = given.printed
-    areas, frequencies, verdict = judge(problem, printed)
-    margins, notes = problem.margins_of(frequencies), []
+    design, frequencies, verdict = judge(problem, printed)
+    margins, notes = margins_of(problem, frequencies), []
     if given.order:
         notes.append(f"Read in {given.order}, as asked.")
-    beyond = outside(problem, areas)
-    if beyond.size:
-        first, (low, high) = beyond[0], problem.box[beyond[0]]
-        notes.append(
-            f"{beyond.size} of the areas are outside the bounds, first that of "
-            f"{problem.labels[first]}: {areas[first]:g}, not in [{low:g}, {high:g}] cm2."
-        )
-    notes += _unit_notes(problem, printed, verdict, margins.min())
+    if flaw := problem.flaw(design):
+        notes.append(f"The shape is degenerate, so it has no frequencies: {flaw}.")
+    notes += hints.bounds(problem, design)
+    notes += hints.area_unit(problem, printed, verdict, margins.min())
+    if printed.shape and verdict == INFEASIBLE:
+        notes += hints.shape_unit(problem, printed) + hints.areas_first(problem, other, printed)
     _, f, then = judge(other, printed)
-    matrix, slack = other.definition.mass_matrix, problem.margins_of(f).min()
+    matrix, slack = other.definition.mass_matrix, margins_of(problem, f).min()
     if verdict == INFEASIBLE and then != INFEASIBLE:
         notes.append(f"It holds only under the {matrix} mass matrix, where it is {then}.")
     elif sits_closer(slack, than=margins.min()):
@@ -142,32 +163,7 @@ def _review(problem: Problem, other: Problem, given: Given, proof: Proof | None)
     reordered = better_order(problem, other, given, frequencies, verdict)
     if reordered:
         notes.append(order_note(problem, given, frequencies, verdict, reordered))
-    figures = areas, problem.weight(areas), frequencies, margins
+    shape, areas = np.split(design, [problem.shape_dimension])
+    figures = areas, problem.weight(design), frequencies, margins
     context = printed.reading, problem.limits, given.order.name if given.order else None
-    return Review(printed.name, *figures, verdict, notes, proof, *context, reordered)
-
-
-def _unit_notes(problem: Problem, printed: Printed, verdict: str, margin: float) -> list[str]:
-    """Name each other unit in which the design makes more sense."""
-    low, high = problem.box.T
-    is_outside = outside(problem, in_cm2(printed)).size > 0
-    near = min(0.01, abs(margin))
-    notes = []
-    for name in UNITS:
-        guess = printed._replace(unit=AREA[name])
-        areas = in_cm2(guess)
-        if guess.unit == printed.unit or (areas < low * 0.9).any() or (areas > high * 1.1).any():
-            continue
-        # In in2 many a design fits the bounds by chance, so there it must also sit on its limits.
-        if name in _IMPERIAL and (
-            verdict != INFEASIBLE or abs(problem.margins(areas).min()) >= near
-        ):
-            continue
-        _, frequencies, then = judge(problem, guess)
-        if is_outside or abs(problem.margins_of(frequencies).min()) < near:
-            remedy = f"the file says {printed.unit}" if printed.file_gave_unit else f"--unit {name}"
-            notes.append(
-                f"The areas look as if they were in {name}: the design then weighs "
-                f"{problem.weight(areas):.2f} kg and is {then} ({remedy})."
-            )
-    return notes
+    return Review(printed.name, *figures, verdict, notes, proof, *context, reordered, shape, best)

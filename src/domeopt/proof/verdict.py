@@ -1,5 +1,6 @@
 """Whether a printed design meets its limits, allowing for the digits that it was rounded to."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from domeopt.gradient.rounding import safest_near
 from domeopt.readers.design_file import Printed
 from domeopt.readers.problem import Problem
+from domeopt.readers.tables.units import Unit
 
 FEASIBLE, ROUNDING, INFEASIBLE = "feasible", "infeasible only within rounding", "infeasible"
 
@@ -14,16 +16,30 @@ FEASIBLE, ROUNDING, INFEASIBLE = "feasible", "infeasible only within rounding", 
 def judge(
     problem: Problem, printed: Printed, solver: str = "full"
 ) -> tuple[np.ndarray, np.ndarray, str]:
-    """The areas in cm², the frequencies and the verdict."""
-    areas = in_cm2(printed)
-    frequencies = problem.frequencies(areas, problem.shown_modes, solver)
-    if not outside(problem, areas).size and problem.margins_of(frequencies).min() >= 0:
-        return areas, frequencies, FEASIBLE
+    """The design in m and cm², its frequencies and the verdict."""
+    design = converted(printed)
+    frequencies = problem.frequencies(design, problem.shown_modes, solver)
+    if problem.flaw(design):
+        return design, frequencies, INFEASIBLE
+    if not outside(problem, design).size and problem.margins_of(frequencies).min() >= 0:
+        return design, frequencies, FEASIBLE
+    reach = _reach(printed.shape, printed.shape_unit) + _reach(printed.areas, printed.unit)
+    safest = safest_near(problem, design, np.array(reach))
+    if safest is None or problem.flaw(safest) or not problem.margins(safest, solver).min() >= 0:
+        return design, frequencies, INFEASIBLE
+    return design, frequencies, ROUNDING
+
+
+def _reach(values: Sequence[Decimal], unit: Unit) -> list[float]:
+    """How far rounding may have moved each variable of one kind."""
     # Tables drop trailing zeros, so the finest digit printed is the precision of them all.
-    finest = min(0, *(int(area.as_tuple().exponent) for area in printed.areas))
-    safest = safest_near(problem, areas, printed.unit.to_own(Decimal("0.5").scaleb(finest)))
-    saved = safest is not None and problem.margins(safest, solver).min() >= 0
-    return areas, frequencies, ROUNDING if saved else INFEASIBLE
+    finest = min([0, *(int(value.as_tuple().exponent) for value in values)])
+    return [unit.to_own(Decimal("0.5").scaleb(finest))] * len(values)
+
+
+def margins_of(problem: Problem, frequencies: np.ndarray) -> np.ndarray:
+    """The zeros of a degenerate shape meet no limit, not even an upper one."""
+    return np.where(frequencies.any(), problem.margins_of(frequencies), -1.0)
 
 
 def sits_closer(margin: float, than: float) -> bool:
@@ -31,10 +47,12 @@ def sits_closer(margin: float, than: float) -> bool:
     return than > 5e-4 and abs(margin) < than / 5
 
 
-def in_cm2(printed: Printed) -> np.ndarray:
-    return np.array([printed.unit.to_own(area) for area in printed.areas])
+def converted(printed: Printed) -> np.ndarray:
+    """The design: any shape variables in m, and then the areas in cm²."""
+    shape = map(printed.shape_unit.to_own, printed.shape)
+    return np.array([*shape, *map(printed.unit.to_own, printed.areas)])
 
 
-def outside(problem: Problem, areas: np.ndarray) -> np.ndarray:
-    """The indices of the areas that are outside their bounds."""
-    return np.flatnonzero(areas != areas.clip(*problem.box.T))
+def outside(problem: Problem, design: np.ndarray) -> np.ndarray:
+    """The indices of the variables that are outside their bounds."""
+    return np.flatnonzero(design != design.clip(*problem.box.T))

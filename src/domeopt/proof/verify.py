@@ -331,6 +331,8 @@ def verify(certificate: Json) -> str:
     problem, cases = certificate["problem"], certificate["cases"]
     digest = hashlib.sha256(json.dumps(problem, sort_keys=True).encode()).hexdigest()
     require(digest == certificate["problem_sha256"], "the problem has been changed")
+    require("shape" not in problem, "its problem has shape variables, which no bound covers")
+    require(isinstance(certificate.get("fixed_shape", {}), dict), "fixed_shape is no table")
     model = Model(problem, certificate.get("symmetry"))
     if certificate["version"] == 1:
         cases = [from_version_1(model, case) for case in cases]
@@ -345,6 +347,8 @@ def verify(certificate: Json) -> str:
     claim = f"no feasible design weighs less than {np.floor(1e4 * min(bounds)) / 1e4:.4f} kg"
     if min(bounds) > model.weights @ model.upper:
         claim = "no design within the area bounds meets the limits"
+    if certificate.get("fixed_shape"):
+        claim = f"at one fixed shape only, {claim}"
     if certificate["areas"] is None:
         return claim
 

@@ -16,6 +16,8 @@ class Definition(definition.Definition):
     readings: list[str] = field(default_factory=list)  # how each node or member table was read
     # The keys as the user gave them, with the tables read in: what `Problem.replace` starts from.
     given: dict[str, Any] = field(default_factory=dict)
+    # The values in m that `Problem.at_shape` gave to the shape variables, by their labels.
+    fixed_shape: dict[str, float] = field(default_factory=dict)
 
     @cached_property
     def digest(self) -> str:

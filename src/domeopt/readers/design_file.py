@@ -4,6 +4,7 @@ The forms are described in docs/tables.md.
 """
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from domeopt.readers.tables.cells import Cell, Row, span, warn, where
 from domeopt.readers.tables.design_columns import Column, Meaning, interpret
 from domeopt.readers.tables.design_layout import Table, find_table, panels
 from domeopt.readers.tables.sheet import Sheet, read_sheet
-from domeopt.readers.tables.units import AREA, Unit
+from domeopt.readers.tables.units import AREA, LENGTH, Unit
 
 
 class Printed(NamedTuple):
@@ -25,6 +26,9 @@ class Printed(NamedTuple):
     unit: Unit
     reading: str  # how its file was read
     file_gave_unit: bool = False
+    shape: Sequence[Decimal] = ()
+    shape_unit: Unit = LENGTH["m"]
+    is_named: bool = False  # whether labels told the shape variables from the areas
 
 
 class _Part(NamedTuple):
@@ -52,7 +56,7 @@ def read_designs(path: Path, labels: list[str], unit: str | None = None) -> list
         chosen = [own or AREA[unit or "cm2"] for own in stated]
         source = "as the file says" if all(stated) else "as asked" if unit else "by default"
         in_units = " and ".join(dict.fromkeys(map(str, chosen)))
-        readings.append(_reading(part.table, part.meaning, f"{in_units} {source}"))
+        readings.append(reading(part.table, part.meaning, f"{in_units} {source}"))
         found += zip(part.meaning.designs, part.areas, chosen, stated, strict=True)
     return [
         Printed(
@@ -71,9 +75,12 @@ def _read_part(sheet: Sheet, labels: list[str], unit: str | None) -> _Part:
     meaning = interpret(table, sheet, labels)
     areas = _areas(meaning, sheet.path)
     stated = _stated_units(table, meaning, unit, sheet.path)
-    strays = [row for row in table.strays if not _heads(row, table, meaning)]
-    cells.warn_of_rows(strays, sheet.path)
+    warn_of_strays(table, meaning, sheet.path)
     return _Part(table, meaning, areas, stated)
+
+
+def warn_of_strays(table: Table, meaning: Meaning, path: Path) -> None:
+    cells.warn_of_rows([row for row in table.strays if not _heads(row, table, meaning)], path)
 
 
 def _heads(row: Row, table: Table, meaning: Meaning) -> bool:
@@ -85,11 +92,15 @@ def _heads(row: Row, table: Table, meaning: Meaning) -> bool:
 def _areas(meaning: Meaning, path: Path) -> list[list[Decimal]]:
     given = [design.cells[i] for design in meaning.designs for i in meaning.order]
     areas = cells.numbers(given, path)
+    require_positive(given, areas, path)
+    size = len(meaning.order)
+    return [areas[k : k + size] for k in range(0, len(areas), size)]
+
+
+def require_positive(given: Row, areas: list[Decimal], path: Path) -> None:
     for cell, area in zip(given, areas, strict=True):
         if not 0 < float(area) < float("inf"):
             raise InputError(f"{path}: {cell.place}: an area must be positive, not {cell.text}")
-    size = len(meaning.order)
-    return [areas[k : k + size] for k in range(0, len(areas), size)]
 
 
 def _stated_units(
@@ -99,7 +110,7 @@ def _stated_units(
     stated = [_own_unit(design, path) for design in meaning.designs]
     if not all(stated):
         others = [column for column in table.columns if not cells.has_value(column)]
-        titles = [cell for column in others for cell in column] + _titles(table, meaning)
+        titles = [cell for column in others for cell in column] + titles_of(table, meaning)
         general = units.from_titles(titles, AREA, AREA[asked or "cm2"], path)
         known = next((unit for unit in stated if unit and unit != AREA["cm2"]), None)
         if known and not general and not asked:
@@ -110,17 +121,21 @@ def _stated_units(
         for unit in set(units.mentioned(cell, AREA, path)) - set(stated):
             raise InputError(f"{path}: {cell.place}: the unit changes to {unit} amid the areas")
     for design, own in zip(meaning.designs, stated, strict=True):
-        if asked and own and own.name != asked:
-            raise InputError(
-                f"{path}: {where(design.cells)}: the file gives these areas in {own}, which "
-                f"contradicts the unit {asked}; leave out --unit, or correct the file"
-            )
+        require_agreement(own, asked, design.cells, path)
     return stated
+
+
+def require_agreement(own: Unit | None, asked: str | None, areas: Row, path: Path) -> None:
+    if asked and own and own.name != asked:
+        raise InputError(
+            f"{path}: {where(areas)}: the file gives these areas in {own}, which "
+            f"contradicts the unit {asked}; leave out --unit, or correct the file"
+        )
 
 
 def _own_unit(design: Column, path: Path) -> Unit | None:
     # `Design 1 mm2` is no quantity, as it would be in a title.
-    over = [_squared(c._replace(text=re.sub(r"(?<=\w \d) ", "_", c.text))) for c in design.over]
+    over = [squared(c._replace(text=re.sub(r"(?<=\w \d) ", "_", c.text))) for c in design.over]
     unit = units.agreed(over + units.suffixes(design.cells, AREA, path), AREA, path)
     for cell in over if not unit else []:
         bracket = re.search(r"[(\[]([^)\]]+)[)\]]$", cell.text)
@@ -132,13 +147,13 @@ def _own_unit(design: Column, path: Path) -> Unit | None:
     return unit
 
 
-def _squared(heading: Cell) -> Cell:
+def squared(heading: Cell) -> Cell:
     """A paste may lose the raised 2 of `Area (mm²)`."""
     pattern = r"(?i)(area.*[(\[_](?:mm|cm|m|in|ft))(?=[)\]]|$)"
     return heading._replace(text=re.sub(pattern, r"\g<1>2", heading.text))
 
 
-def _titles(table: Table, meaning: Meaning) -> list[Cell]:
+def titles_of(table: Table, meaning: Meaning) -> list[Cell]:
     """The wording of the file, less the headings that speak for one column alone."""
     own = [column.heading for column in meaning.designs + meaning.skipped if column.heading]
     header_lines = {cell.line for cell in meaning.header}
@@ -147,11 +162,11 @@ def _titles(table: Table, meaning: Meaning) -> list[Cell]:
         text = title.text
         for heading in own if title.line in header_lines else []:
             text = text.replace(heading, "") if len(heading) > 2 else text
-        titles.append(_squared(title._replace(text=text)))
+        titles.append(squared(title._replace(text=text)))
     return titles
 
 
-def _reading(table: Table, meaning: Meaning, unit: str) -> str:
+def reading(table: Table, meaning: Meaning, unit: str) -> str:
     used = [cell for design in meaning.designs for cell in design.cells]
     count = len(meaning.designs)
     lines, columns = span("line", (c.line for c in used)), span("column", (c.column for c in used))

@@ -35,7 +35,8 @@ def known_orders(definition: Definition) -> dict[str, Order]:
     return {
         order.name: order
         for benchmark, order in _listed()
-        if len(order.variables) == len(definition.variables)
+        if not definition.shapes
+        and len(order.variables) == len(definition.variables)
         and _truss_of(benchmark) == _truss(definition)
     }
 

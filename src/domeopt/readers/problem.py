@@ -1,7 +1,7 @@
 """`load`, and the problem as users get it: the core's, with its file and its hidden symmetry."""
 
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -72,7 +72,9 @@ class Problem(domecore.problem.Problem):
             raise InputError(f"{place}: {flaw}")
         points = self.built(design)[0].nodes.tolist()
         nodes = {node.label: points[j] for j, node in enumerate(self.definition.nodes)}
-        return self.replace(name=f"{self.name} at a fixed shape", nodes=nodes, shape={})
+        keys = {"name": f"{self.name} at a fixed shape", "nodes": nodes, "shape": {}}
+        fixed = dict(zip(self.labels[:count], map(float, design), strict=False))
+        return Problem(replace(redefine(self.definition, keys), fixed_shape=fixed))
 
     # The rest serves the package itself, and is no part of the public interface.
 

@@ -91,6 +91,8 @@ def redefine(old: Definition, keys: dict[str, Any]) -> Definition:
     """The same problem with some keys of its file changed."""
     new = define((old.given or _keys(old)) | keys, old.source)
     same_tables = keys.keys().isdisjoint({"nodes", "members"})
+    if "nodes" not in keys:
+        new = replace(new, fixed_shape=old.fixed_shape)
     return replace(new, readings=old.readings) if same_tables else new
 
 

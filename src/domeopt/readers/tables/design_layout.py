@@ -191,6 +191,8 @@ def _miscount(layouts: list[_Layout], size: int) -> str:
         if row[0] not in taken and (first < i < last or re.search(r"^\d|\d[.,]\d", row[0].text))
     ]
     if skipped and len(rows) < size:
+        if skipped[0].is_value:
+            return f"{skipped[0].place}: the label of this number is not understood; {complaint}"
         return f"{cells.no_number(skipped[0])}; {complaint}"
     top, bottom = rows[0][0].line, rows[-1][-1].line
     return f"{f'line {top}' if top == bottom else f'lines {top} to {bottom}'}: {complaint}"

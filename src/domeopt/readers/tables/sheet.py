@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,10 +38,16 @@ class Sheet(NamedTuple):
         return self.delimiter == " "
 
 
-def read_sheet(path: Path, areas: int | None = None, names: Sequence[str] = ()) -> Sheet:
+def read_sheet(
+    path: Path,
+    areas: int | None = None,
+    names: Sequence[str] = (),
+    tidy: Callable[[str], str] = str,
+) -> Sheet:
     """Read designs of so many ``areas``, or else a table of two or more columns.
 
-    In a script, that table is made of the arrays of these ``names``.
+    In a script, that table is made of the arrays of these ``names``. ``tidy`` may rewrite each
+    line of a text before it is cut into cells.
     """
     content = disk.read_bytes(path)
     comments: list[Line] = []
@@ -55,6 +61,7 @@ def read_sheet(path: Path, areas: int | None = None, names: Sequence[str] = ()) 
         text = disk.decode(content, path)
         limit_size(text.count("\n"), path)
         lines, comments = markup.clean(text)
+        lines = [Line(number, tidy(line)) for number, line in lines]
         if areas:
             matrices.refuse_changes(lines, path)
         else:
