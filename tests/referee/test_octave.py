@@ -299,7 +299,9 @@ def test_bounds_are_rows_unless_the_code_needs_scalars():
 def test_a_problem_with_shape_variables_gives_each_its_own_bounds():
     dome = domeopt.load("dome52")
     either = "if size(ub, 2) == 1, fobj(ones(1, dim) * ub); else, fobj(ub); end"
-    unit_box = "Mine(N, Max_iter, 0, 1, dim, @(x) fobj(min(ub, lb + x .* (ub - lb))))"
+    with pytest.raises(domeopt.InputError, match="one lb and one ub for all") as refusal:
+        domeopt.optimize(dome, mine("fobj(ones(1, dim) * ub);"), budget=1)
+    unit_box = str(refusal.value).split('"')[-2]  # the call that it advises
     for optimiser in mine(either), mine("fobj(ones(1, dim) * ub);", call=unit_box):
         result = domeopt.optimize(dome, optimiser, budget=1)
         assert result.shape == pytest.approx([8, 4, 7.7, 6, 6.5])

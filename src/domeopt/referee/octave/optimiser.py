@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from domecore.errors import InputError, whole
 from domeopt.referee.octave import files, process, rehearsal
 from domeopt.referee.octave.matrices import COLUMNS, ROWS, Reader
@@ -101,7 +103,20 @@ class MatlabOptimiser:
         iterations = habits.iterations(task.budget)
         effort = {"N": self.population, "Max_iter": iterations, "budget": task.budget, "seed": seed}
         reader = Reader(self.call, self._passing().ways)
-        process.run(self.sources, self.call, box | effort, task, reader)
+        try:
+            process.run(self.sources, self.call, box | effort, task, reader)
+        except InputError as error:
+            if habits.scalar_bounds and np.ndim(low):
+                error.args = (f"{error}. {self._on_the_unit_box()}",)
+            raise
+
+    def _on_the_unit_box(self) -> str:
+        call = re.sub(r"\bub\b", "1", re.sub(r"\blb\b", "0", self.call))
+        call = re.sub(r"\bfobj\b", "@(x) fobj(min(ub, lb + x .* (ub - lb)))", call)
+        return (
+            "The code seems to need one lb and one ub for all variables, and here their bounds "
+            f'differ. To let it search from 0 to 1 instead, give --call "{call}"'
+        )
 
     def _habits(self) -> Habits:
         return rehearsal.habits(self.sources, self.call, self.population)
