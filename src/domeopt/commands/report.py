@@ -12,7 +12,7 @@ import mistune
 from latex2mathml.converter import convert
 
 from domeopt.commands.reproduction import TOLERANCES, Verdict
-from domeopt.paper.findings import PENALTY_CREDIT
+from domeopt.paper.experiments import PENALTY_CREDIT
 from domeopt.readers.published import DOMES
 
 FINDINGS = ("reproduced", "means", "differing", "distance", "benchmarks", "league")

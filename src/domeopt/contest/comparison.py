@@ -1,6 +1,5 @@
 """`compare`: your optimisers under the paper's protocol, beside SHADE and the optimum."""
 
-import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,11 +10,12 @@ import pandas as pd
 
 from domecore.errors import InputError
 from domecore.run import BUDGET
+from domeopt.contest import plots, tables
 from domeopt.contest.verdicts import PAPERS, SHADE, cautions, judge
 from domeopt.drawing import style
 from domeopt.drawing.exhibit import Exhibit, Picture, Table, number
-from domeopt.paper import plots, ranking, tables
 from domeopt.paper.folder import Folder
+from domeopt.paper.tables import Studies, dome_of
 from domeopt.proof.certificate import Proof, is_modest
 from domeopt.readers import disk
 from domeopt.readers.problem import Problem
@@ -34,7 +34,7 @@ class Comparison:
     unspent or scored lowest at an infeasible design.
     """
 
-    results: tables.Studies
+    results: Studies
     summary: pd.DataFrame
     exhibits: dict[str, Exhibit]
     notes: tuple[str, ...] = ()
@@ -115,22 +115,21 @@ def compare(
         "convergence": plots.convergence(problem, studies),
         "weights": plots.spread(problem, studies, seed),
     }
-    if dome := tables.dome_of(problem):
-        exhibits["ranks"] = ranking.ranks(dome, studies)
+    if dome := dome_of(problem):
+        exhibits["ranks"] = tables.ranks(dome, studies)
     if proof and proof.areas is not None:
         exhibits["gaps"] = _gaps(problem, studies, proof)
     for key, exhibit in exhibits.items():
-        caption = re.sub(r"^(Table|Fig\.) \d+\. ", "", exhibit.caption)  # these are not the paper's
         name = f"compare_{disk.slug(problem.name)}_{key}"
         exhibits[key] = replace(
-            exhibit, name=name, caption=caption + Protocol(runs, budget, seed).remark
+            exhibit, name=name, caption=exhibit.caption + Protocol(runs, budget, seed).remark
         )
         folder.save(exhibits[key])
     return Comparison(studies, summary, exhibits, tuple(notes))
 
 
 def _summary(
-    studies: tables.Studies, proof: Proof | None, tests: pd.DataFrame
+    studies: Studies, proof: Proof | None, tests: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The summary in numbers, and as text."""
     summary = pd.DataFrame({name: statistics.summary(runs) for name, runs in studies.items()})
@@ -150,7 +149,7 @@ def _summary(
     return summary, shown.fillna("N/A")
 
 
-def _gaps(problem: Problem, studies: tables.Studies, proof: Proof) -> Picture:
+def _gaps(problem: Problem, studies: Studies, proof: Proof) -> Picture:
     with style.styled():
         figure = style.canvas(style.COLUMN, 2.5 + 0.1 * len(studies))
         plots.gaps(figure.subplots(), studies, proof.lower_bound)

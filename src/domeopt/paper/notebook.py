@@ -11,16 +11,23 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from domecore.errors import InputError
-from domeopt.drawing import style
+from domecore.record import Result
+from domeopt.drawing import drawings, style
 from domeopt.drawing.exhibit import Exhibit, Picture, Table
-from domeopt.paper import parameters
-from domeopt.paper.experiments import Paper
-from domeopt.readers import disk
+from domeopt.paper import borrowing, parameters, scorecard
+from domeopt.paper.analyses import Analyses
+from domeopt.paper.experiments import PENALTY_CREDIT, Paper
+from domeopt.paper.tables import Studies, dome_of
+from domeopt.readers import disk, published
+from domeopt.readers.problem import Problem
+
+Runs = list[Result] | Studies
 
 
-class Notebook(Paper):
+class Notebook(Paper, Analyses):
     """Refuses an unknown papermill parameter, chooses the output folder, and shows exhibits.
 
     ``root`` is that folder: ``out`` if it is given. If not, it lies under results/, so that no
@@ -39,6 +46,7 @@ class Notebook(Paper):
     """
 
     data = disk.DATA
+    penalty_credit = PENALTY_CREDIT
 
     def __init__(self, out: str | Path | None = None, **protocol: int) -> None:
         parameters.refuse_unknown()
@@ -60,23 +68,102 @@ class Notebook(Paper):
         numbers: pd.DataFrame,
         formats: str | Mapping[Any, str] = ".2f",
         note: str = "",
+        runs: Runs | None = None,
     ) -> None:
         """Save as figures/tables/``name``.csv and .tex, and display.
 
         ``formats`` is one format for all, or formats by column or row, such as {"p": ".1e"}.
-        Integers are written whole, unless their column or row has a format.
+        Integers are written whole, unless their column or row has a format; text stays as it is.
+        ``runs`` are those that it shows, as a list or as lists by name. The caption then says how
+        these depart from the paper's; without them, how any study read so far does.
         """
-        self.show(Table.of(_file_name(name), caption, numbers, formats, note))
+        table = Table.of(_file_name(name), caption, numbers, formats, note)
+        self.show(replace(table, studies=_studies(runs)))
 
-    def figure(self, name: str, caption: str, figure: Figure) -> None:
-        """Save as figures/``name``.png and .pdf, and display."""
-        self.show(Picture(_file_name(name), caption, figure))
+    def figure(self, name: str, caption: str, figure: Figure, runs: Runs | None = None) -> None:
+        """Save as figures/``name``.png and .pdf, and display. See :meth:`table` for ``runs``."""
+        self.show(Picture(_file_name(name), caption, figure, studies=_studies(runs)))
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close(figure)  # or Jupyter would show it again
 
     def finding(self, name: str, sentence: str) -> None:
         """Display a sentence computed from the results. The report finds it by its name."""
         _paragraph(sentence + self._provenance.remark(), {"finding": name})
+
+    @staticmethod
+    def claim(dome: str, name: str) -> float:
+        """A figure that stands only in the paper's prose; data/published/claims.csv lists them.
+
+        >>> Notebook.claim("dome600", "evaluations to beat rivals")
+        13250.0
+        """
+        return published.claim(dome, name)
+
+    def views(self, dome: Problem) -> None:
+        """Save and display Fig. 1, 4 or 7: the dome from two sides, and its numbered sector.
+
+        >>> notebook.views(domeopt.load("dome600"))  # doctest: +SKIP
+        """
+        if not dome_of(dome):
+            raise InputError(f"{dome.name} is none of the paper's domes; use domeopt.draw")
+        self.show(drawings.views(dome))
+
+    def design(self, name: str, what: str, problem: Problem, areas: ArrayLike) -> None:
+        """Save and display a design in 3D, beside two of its modes. The caption calls it ``what``.
+
+        >>> notebook.design("even", "equal areas", problem, [20] * 10)  # doctest: +SKIP
+        """
+        self.show(drawings.design(problem, problem.one_design(areas), _file_name(name), what))
+
+    def gallery(self, name: str, caption: str, designs: Mapping[Problem, Any]) -> None:
+        """Save and display a design of each problem in 3D, side by side.
+
+        >>> notebook.gallery("even", "Equal areas.", {problem: [20] * 10})  # doctest: +SKIP
+        """
+        areas = [problem.one_design(design) for problem, design in designs.items()]
+        self.show(drawings.gallery(list(designs), areas, _file_name(name), caption))
+
+    def explorer(self, dome: str = "dome600") -> object:
+        """A widget that turns the domes in 3D, animates their modes and moves their limits.
+
+        >>> notebook.explorer("dome1180")  # doctest: +SKIP
+        """
+        from domeopt.paper.explorer import Explorer  # its libraries are slow to import
+
+        return Explorer(self, dome)
+
+    def numbers(self, name: str, **parameters: Any) -> dict[str, Any]:
+        """The variables of another notebook, from its cells with the tag "numbers".
+
+        They run here, on this notebook's runs. The file is the one saved in the working folder,
+        or else the shipped one.
+
+        >>> import tempfile
+        >>> results = Notebook(tempfile.mkdtemp()).numbers("03_results", dome="dome600")
+        >>> print(results["statistics"]["dome600"]["Feasible runs"])
+        20.0
+        """
+        return borrowing.numbers(name, {"notebook": self} | self.protocol._asdict() | parameters)
+
+    @staticmethod
+    def checks(sensitivity: Mapping[str, Any], results: Mapping[str, Any]) -> pd.DataFrame:
+        """Each checkable figure of the paper, beside the :meth:`numbers` of notebooks 02 and 03.
+
+        The columns are where, what, published, computed, tolerance, form (how to print them),
+        better (the sign of a difference to our credit), remark, and cause (should they differ).
+
+        >>> import tempfile
+        >>> notebook = Notebook(tempfile.mkdtemp(), runs=1)
+        >>> results = notebook.numbers("03_results", dome="dome600")
+        >>> checks = notebook.checks(notebook.numbers("02_sensitivity"), results)
+        >>> checks.loc[1, "what"]
+        'dome600: nodes'
+        """
+        domes = {
+            dome: scorecard.Shown(*(results[name][dome] for name in scorecard.Shown._fields))
+            for dome in results["statistics"]
+        }
+        return pd.DataFrame(scorecard.checks(domes, sensitivity["statistics"]))
 
     def show(self, *exhibits: Exhibit) -> None:
         """Save and display. The report finds an exhibit by the name in its metadata."""
@@ -95,6 +182,10 @@ class Notebook(Paper):
         if self._set_aside:
             print(f"Files go to {self.root}, so that the paper's stay as they are.")
             self._set_aside = False
+
+
+def _studies(runs: Runs | None) -> Studies | None:
+    return {"": runs} if isinstance(runs, list) else runs
 
 
 def _paragraph(text: str, metadata: dict[str, str]) -> None:

@@ -26,6 +26,9 @@ class Provenance:
         self._departures.update(dict.fromkeys(results, departure))
         self._so_far.append(departure)
 
+    def accept(self, results: list[Result]) -> None:
+        self._departures.update(dict.fromkeys(results, ""))
+
     def remark(self, shown: Mapping[str, list[Result]] | None = None) -> str:
         """What a caption must add, with its leading space; nothing for the paper's own runs.
 

@@ -33,15 +33,18 @@ DOMES = {
 }
 
 
-def published_table(number: int, corrected: bool = False) -> pd.DataFrame:
+def published_table(number: int, corrected: bool = False, *, text: bool = False) -> pd.DataFrame:
     """Table 2 to 16 of the paper as floats, in its layout; N/A is NaN.
 
     It stands as printed, unless ``corrected`` mends the misprints of Tables 9 and 14.
+    With ``text`` the cells are strings, with the very digits that the paper prints.
 
     >>> print(published_table(6).loc["Best weight (kg)", "This study SHADE"])
     6057.42
     """
     cells = table(whole("the number of a table", number, 2, 16), corrected)
+    if text:
+        return cells
     if number == 2:
         return pd.DataFrame({truss: _properties(*cells[truss]) for truss in cells})
     numbers = cells.replace("N/A", "nan").astype(float)
@@ -114,7 +117,15 @@ def statistics(number: int) -> pd.DataFrame:
     return published_table(number).filter(regex=r"^\D", axis=0)
 
 
+@cache
+def _claims() -> dict[tuple[str, str], str]:
+    return {(dome, name): value for dome, name, value in _read("claims").to_numpy()}
+
+
 def claim(dome: str, name: str) -> float:
     """A figure that stands only in the paper's prose."""
-    value = _read("claims").set_index(["dome", "claim"]).loc[(dome, name), "value"]
+    claims = _claims()
+    if (dome, name) not in claims:
+        raise InputError(unknown("claim", f"{dome}: {name}", map(": ".join, claims)))
+    value = claims[dome, name]
     return float(value.replace(",", "."))

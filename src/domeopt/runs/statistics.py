@@ -12,6 +12,7 @@ from domeopt.runs.repeat import repeats
 
 BEST, MEAN, WORST = "Best weight (kg)", "Mean weight (kg)", "Worst weight (kg)"
 SPREAD = "Standard deviation (kg)"
+RANKED = {"best weight": BEST, "mean weight": MEAN, "standard deviation": SPREAD}
 LEVEL = 0.05
 TOO_FEW, REPEATED = "too few runs", "not tested: runs repeat"
 
@@ -91,20 +92,3 @@ def _holm(p: np.ndarray) -> np.ndarray:
     order = np.argsort(p)
     p[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)).clip(max=1)
     return p
-
-
-def friedman(table: np.ndarray) -> tuple[float, float]:
-    """χ² of a table (problems, algorithms), and its p by permutation, as few problems need."""
-    from scipy import stats
-
-    ranks = stats.rankdata(table, axis=1)
-    test = stats.permutation_test(
-        tuple(ranks),
-        lambda *rows, axis: (np.sum(rows, axis=0) ** 2).sum(axis=axis),
-        permutation_type="pairings",
-        vectorized=True,
-        n_resamples=49_999,
-        alternative="greater",
-        rng=0,
-    )
-    return float(stats.friedmanchisquare(*table.T).statistic), float(test.pvalue)

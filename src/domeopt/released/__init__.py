@@ -1,6 +1,8 @@
 """The import paths of earlier releases, served from one table. New code uses none of them.
 
 Copies of released notebooks import by these paths, and stored runs are filed under them.
+The modules of this package are frozen: they make the exhibits for those copies, as today's
+notebooks 01 to 05 do for themselves. Nothing imports them until a copy asks.
 """
 
 import sys
@@ -31,8 +33,10 @@ MOVES = (
     ("optimisers", "domeopt.referee.octave", "octave_files:files octave_process:process"),
     ("views", "domeopt.runs", "protocol statistics"),
     ("views", "domeopt.drawing", "drawings exhibit exports labels latex scene style"),
-    ("views", "domeopt.paper", "checks findings folder misprints optimum optimum_plots plots"),
-    ("views", "domeopt.paper", "ranking scorecard sensitivity tables"),
+    ("views", "domeopt.released", "checks:scorecard findings misprints optimum optimum_plots"),
+    ("views", "domeopt.released", "plots ranking scorecard sensitivity tables"),
+    ("views", "domeopt.paper", "folder tables"),
+    ("views", "domeopt.contest", "plots tables"),
     ("views", "domeopt.contest", "comparison league league_entrants league_file verdicts"),
     ("views", "domeopt.commands", "summaries"),
     ("workflow", "domeopt.paper", "explorer notebook paper:experiments parameters"),

@@ -1,4 +1,4 @@
-"""Tables about the proved optima. None of this is in the paper."""
+"""Frozen: tables about the proved optima. See notebook 05."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

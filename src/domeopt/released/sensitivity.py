@@ -1,35 +1,12 @@
-"""Tables 4 and 5: how SHADE depends on its population size N and memory size H."""
-
-import re
+"""Frozen: Tables 4 and 5. See notebook 02."""
 
 import pandas as pd
 
+from domeopt.contest.tables import formatted
 from domeopt.drawing.exhibit import Table
-from domeopt.paper.tables import Studies, formatted
+from domeopt.paper.tables import CHOSEN, VARIED, Studies, size
 from domeopt.readers import published
-from domeopt.readers.problem import Problem
 from domeopt.runs import statistics
-from domeopt.runs.store import Run, plan
-
-VARIED = {4: "population", 5: "memory"}
-CHOSEN = 50
-
-
-def size(column: str) -> int:
-    return int(re.findall(r"\d+", column)[0])
-
-
-def experiments(
-    number: int, problem: Problem, runs: int, budget: int, seed: int
-) -> dict[str, list[Run]]:
-    """The runs behind each column. As in the paper, a budget is filled up to whole generations."""
-    planned = {}
-    for column in published.table(number):
-        N = size(column) if VARIED[number] == "population" else CHOSEN
-        settings = {"population": N, "memory": size(column)}
-        spent = budget if N == CHOSEN else -(-budget // N) * N
-        planned[column] = plan(problem, "shade", runs, spent, seed, settings)
-    return planned
 
 
 def table(number: int, studies: Studies) -> Table:

@@ -1,30 +1,17 @@
-"""Tables 7, 11 and 15, and a Friedman test across the domes."""
+"""Frozen: Tables 7, 11 and 15, and the Friedman test. See notebook 03."""
 
+import numpy as np
 import pandas as pd
 
 from domecore.record import Result
+from domeopt.contest import tables
+from domeopt.contest.tables import rank, standings
 from domeopt.drawing.exhibit import Table
 from domeopt.paper.tables import Studies
 from domeopt.readers import published
 from domeopt.readers.published import DOMES, SHADE
-from domeopt.runs import statistics
-from domeopt.runs.statistics import BEST, MEAN, SPREAD
-
-RANKED = {"best weight": BEST, "mean weight": MEAN, "standard deviation": SPREAD}
-
-
-def standings(dome: str, studies: Studies) -> pd.DataFrame:
-    """The ranked statistics of every algorithm. Studies take the place of the paper's SHADE."""
-    table = published.statistics(DOMES[dome].designs).loc[list(RANKED.values())]
-    if studies:
-        table = table.drop(columns=SHADE)
-    for name, results in studies.items():
-        table[name] = statistics.summary(results)
-    return table
-
-
-def rank(table: pd.DataFrame) -> pd.DataFrame:
-    return table.rank(axis=1, method="min", na_option="bottom").astype(int)
+from domeopt.released.tables import numbered
+from domeopt.runs.statistics import RANKED
 
 
 def follows(dome: str) -> pd.DataFrame:
@@ -33,18 +20,7 @@ def follows(dome: str) -> pd.DataFrame:
 
 
 def ranks(dome: str, studies: Studies) -> Table:
-    n = DOMES[dome].ranks
-    theirs, ours = rank(standings(dome, {})), rank(standings(dome, studies))
-    rows = {}
-    for label, row in RANKED.items():
-        rows[f"Rank of {label}: published"] = published.table(n).loc[f"Friedman rank of {label}"]
-        rows[f"Rank of {label}: computed from the published statistics"] = theirs.loc[row]
-        rows[f"Rank of {label}: computed with our runs"] = ours.loc[row]
-    cells = {label: row.rename({SHADE: "SHADE"}).astype(str) for label, row in rows.items()}
-    frame = pd.DataFrame(cells).T.fillna("N/A")
-    note = "The paper calls these Friedman ranks; each row is the plain rank of one statistic."
-    caption = f"Table {n}. Ranks on {dome}."
-    return Table(f"table{n:02}_{dome}_ranks", caption, frame, note, studies=studies)
+    return numbered(tables.ranks(dome, studies), dome, "ranks")
 
 
 def friedman(studies: dict[str, list[Result]]) -> Table:
@@ -58,7 +34,7 @@ def friedman(studies: dict[str, list[Result]]) -> Table:
         for label, row in RANKED.items():
             table = pd.DataFrame([t.loc[row].rename({SHADE: "SHADE"}) for t in tables])
             table = table[[c for c in table if c == "SHADE" or table[c].notna().all()]]
-            chi2, p = statistics.friedman(rank(table).to_numpy())
+            chi2, p = friedman_test(rank(table).to_numpy())
             mean = {name: f"{value:.2f}" for name, value in rank(table).mean().items()}
             rows[f"{label}, with {whose}"] = mean | {"χ²": f"{chi2:.2f}", "p": f"{p:.1g}"}
     note = (
@@ -67,3 +43,20 @@ def friedman(studies: dict[str, list[Result]]) -> Table:
     )
     caption = "Friedman test across the domes: mean ranks (computed)."
     return Table("friedman", caption, pd.DataFrame(rows).T, note, studies=studies)
+
+
+def friedman_test(table: np.ndarray) -> tuple[float, float]:
+    """χ² of a table (problems, algorithms), and its p by permutation, as few problems need."""
+    from scipy import stats
+
+    ranks = stats.rankdata(table, axis=1)
+    test = stats.permutation_test(
+        tuple(ranks),
+        lambda *rows, axis: (np.sum(rows, axis=0) ** 2).sum(axis=axis),
+        permutation_type="pairings",
+        vectorized=True,
+        n_resamples=49_999,
+        alternative="greater",
+        rng=0,
+    )
+    return float(stats.friedmanchisquare(*table.T).statistic), float(test.pvalue)

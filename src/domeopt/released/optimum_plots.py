@@ -1,25 +1,20 @@
-"""Figures about the proved optima. None of this is in the paper."""
+"""Frozen: figures about the proved optima. See notebook 05."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from domecore import fem
-from domecore.record import Record
-from domecore.run import BUDGET, one_thread
+from domeopt.contest import plots
 from domeopt.drawing import drawings, style
 from domeopt.drawing.exhibit import Picture, Table
-from domeopt.gradient.descent import Descent, Local
 from domeopt.gradient.penalties import default_penalty
-from domeopt.gradient.sensitivity import allot
-from domeopt.paper import plots
-from domeopt.paper.findings import PENALTY_CREDIT
-from domeopt.paper.optimum import MADE_FOR_LUMPED, Solved, judged
-from domeopt.readers.problem import Problem
+from domeopt.paper.analyses import Analyses
+from domeopt.paper.experiments import PENALTY_CREDIT
+from domeopt.released.optimum import MADE_FOR_LUMPED, Solved, judged
 from domeopt.runs import statistics
 
-SHIFTS = (-0.05, 0.05)  # and twice each
+SHIFTS = (-0.1, -0.05, 0.05, 0.1)
 
 
 def pictures(domes: list[Solved]) -> Picture:
@@ -78,9 +73,9 @@ def spectrum(domes: list[Solved]) -> Picture:
     with style.styled():
         figure, panels = _panels(domes, 2.5)
         for ax, dome in panels:
-            harmonics, limits = dome.problem.harmonics, [x.hertz for x in dome.problem.limits]
-            h = np.arange(len(harmonics.multiplicity))
-            f = np.array([fem.hertz(harmonics.modes(int(g), dome.areas, 4)[0]) for g in h])
+            limits = [x.hertz for x in dome.problem.limits]
+            f = Analyses.spectrum(dome.problem, dome.areas, 4)
+            h = np.arange(len(f))
             f[f > 3 * limits[-1]] = np.nan
             h = np.broadcast_to(h[:, None], f.shape)
             active = np.isclose(f[..., None], limits, rtol=1e-5).any(axis=-1)
@@ -99,11 +94,11 @@ def spectrum(domes: list[Solved]) -> Picture:
 def trade_off(domes: list[Solved]) -> tuple[Picture, Table]:
     """Move each limit alone, and descend again from the optimum."""
     rows = {}
-    with style.styled(), one_thread():
+    with style.styled():
         figure, panels = _panels(domes, 2.5)
         for ax, dome in panels:
             problem = dome.problem
-            prices = _descend(problem, dome, dome.areas).prices.sum(axis=1)
+            prices = Analyses.prices(problem, dome.areas)
             for i, limit in enumerate(problem.limits):
                 shift, weight = np.array(sorted(_curve(dome, i).items())).T
                 line, label = style.MARKERS[i] + style.DASHES[i], f"limit on f{limit.mode}"
@@ -123,22 +118,10 @@ def trade_off(domes: list[Solved]) -> tuple[Picture, Table]:
 
 
 def _curve(dome: Solved, index: int) -> dict[float, float]:
-    """The weight by shift of one limit. The second step starts where the first one points."""
     curve = {0.0: dome.proof.weight}
     for shift in SHIFTS:
-        near = _moved(dome, index, shift, dome.areas)
-        start = (near.areas**2 / dome.areas).clip(*dome.problem.bounds)
-        curve |= {shift: near.weight, 2 * shift: _moved(dome, index, 2 * shift, start).weight}
+        limits = [{"mode": limit.mode, "min": limit.hertz} for limit in dome.problem.limits]
+        limits[index]["min"] *= 1 + shift
+        moved = dome.problem.replace(limits=limits)
+        curve[shift] = Analyses.descend(moved, dome.areas).weight
     return curve
-
-
-def _moved(dome: Solved, index: int, shift: float, start: np.ndarray) -> Local:
-    limits = [{"mode": limit.mode, "min": limit.hertz} for limit in dome.problem.limits]
-    limits[index]["min"] *= 1 + shift
-    return _descend(dome.problem.replace(limits=limits), dome, start)
-
-
-def _descend(problem: Problem, dome: Solved, start: np.ndarray) -> Local:
-    """With the low modes left in the harmonics that hold them at the optimum."""
-    descent = Descent(problem, Record(problem, BUDGET))
-    return descent.run(start, allot(problem, descent.spectrum(dome.areas)))

@@ -1,4 +1,4 @@
-"""Convergence (Figs. 2, 5, 8) and final weights (Figs. 3, 6, 9), for one optimiser or several."""
+"""The plots of `compare`: convergence, final weights, and the distance from a bound."""
 
 from itertools import cycle
 
@@ -61,10 +61,7 @@ def convergence(problem: Problem, studies: Studies) -> Picture:
         late.set_title("(b) its last quarter")
         figure.legend(*late.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     caption = f"Best and mean convergence on {problem.name} (computed)."
-    if not dome:
-        return Picture("convergence", caption, figure, studies=studies)
-    n = DOMES[dome].convergence
-    return Picture(f"fig{n:02}_{dome}_convergence", f"Fig. {n}. {caption}", figure, studies=studies)
+    return Picture("convergence", caption, figure, studies=studies)
 
 
 def spread(problem: Problem, studies: Studies, seed: int) -> Picture:
@@ -88,12 +85,7 @@ def spread(problem: Problem, studies: Studies, seed: int) -> Picture:
         figure.legend(loc="outside lower center", ncols=2)
     caption = f"Final weight of every run on {problem.name} (computed)."
     caption += f" {missing} runs found no feasible design and have no mark." * bool(missing)
-    if not dome:
-        return Picture("final_weights", caption, figure, studies=studies)
-    n = DOMES[dome].spread
-    return Picture(
-        f"fig{n:02}_{dome}_final_weights", f"Fig. {n}. {caption}", figure, studies=studies
-    )
+    return Picture("final_weights", caption, figure, studies=studies)
 
 
 def gaps(ax: Axes, studies: Studies, lower_bound: float) -> None:

@@ -1,22 +1,18 @@
-"""What the paper misprints or leaves unsaid, each shown by a calculation."""
+"""Frozen: the table of misprints. See notebook 04."""
 
 import numpy as np
 import pandas as pd
 
 from domeopt.drawing.exhibit import Table
-from domeopt.paper import ranking, sensitivity
-from domeopt.paper.optimum import MADE_FOR_LUMPED
+from domeopt.paper.scorecard import as_printed
+from domeopt.paper.tables import size
 from domeopt.proof.review import check
 from domeopt.readers import published
 from domeopt.readers.problem import Problem, load
 from domeopt.readers.published import DOMES, SHADE
+from domeopt.released import ranking
+from domeopt.released.optimum import MADE_FOR_LUMPED
 from domeopt.runs.statistics import BEST
-
-
-def as_printed(problem: Problem) -> Problem:
-    """A dome on the nodes as the paper prints them."""
-    nodes = published.table(DOMES[problem.name].nodes).astype(float)
-    return problem.replace(nodes=nodes.to_numpy().tolist())
 
 
 def _analysis(problem: Problem, areas: np.ndarray, digits: int = 4) -> str:
@@ -77,7 +73,7 @@ def misprints() -> Table:
     )
     rows["Section 4.1.1: the range of N"] = (
         f"up to {published.claim('dome600', 'largest population size'):.0f}",
-        f"Table 4 goes up to {max(map(sensitivity.size, published.table(4)))}",
+        f"Table 4 goes up to {max(map(size, published.table(4)))}",
         "we follow the table",
     )
     with np.errstate(invalid="ignore"):

@@ -1,25 +1,19 @@
-"""The sentences that the report opens with, each verdict computed, and a credit that it owes."""
+"""Frozen: the sentences that the report opens with. See notebooks 04 and 05."""
 
 from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
 
-from domeopt.paper.checks import RUNS, Line
-from domeopt.paper.optimum import Solved
+from domeopt.paper.scorecard import RUNS
 from domeopt.paper.tables import Studies
 from domeopt.readers import published
 from domeopt.readers.published import DOMES, SHADE
+from domeopt.released.optimum import Solved
+from domeopt.released.scorecard import Line
 from domeopt.runs import statistics
 from domeopt.runs.protocol import Protocol
 from domeopt.runs.statistics import BEST, MEAN
-
-PENALTY_CREDIT = (
-    "The paper gives no penalty settings. Those for dome1180 and dome1410 are the values in its "
-    "authors' later code (github.com/K-BiabaniHamedani/IDE), without its harsher last 5% of a run. "
-    "That code is for another algorithm, and does not show what the paper used. We picked those "
-    "for dome600 from about ten settings, partly on the seeds that we report."
-)
 
 
 def reproduced(lines: list[Line], protocol: Protocol) -> str:
