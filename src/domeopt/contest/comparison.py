@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from domecore.errors import InputError
+from domecore.record import Result
 from domecore.run import BUDGET
 from domeopt.contest import plots, tables
 from domeopt.contest.verdicts import PAPERS, SHADE, cautions, judge
@@ -17,6 +18,7 @@ from domeopt.drawing.exhibit import Exhibit, Picture, Table, number
 from domeopt.paper.folder import Folder
 from domeopt.paper.tables import Studies, dome_of
 from domeopt.proof.certificate import Proof, is_modest
+from domeopt.proof.classics import best_known
 from domeopt.readers import disk
 from domeopt.readers.problem import Problem
 from domeopt.referee.methods import MATCHED, Method, name_of
@@ -24,6 +26,8 @@ from domeopt.runs import statistics
 from domeopt.runs.protocol import Protocol
 from domeopt.runs.repeat import RUNS
 from domeopt.runs.store import plan
+
+_KNOWN = "\0"  # no optimiser's name
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +72,8 @@ def compare(
     """Study each optimiser, a ``function(task, seed)`` or a dict of them by name, against SHADE.
 
     "SHADE" gets exactly the objective that they get. "Paper's SHADE", with its rising penalty,
-    stands beside it. Runs go to ``out``/data/runs, and tables and plots to ``out``/figures.
+    stands beside it. With shape variables, distances are from the best known design, if one is
+    stored. Runs go to ``out``/data/runs, and tables and plots to ``out``/figures.
     ``penalty=(ε1, first ε2, last ε2)`` replaces the default one for all, both SHADEs included.
     See :func:`optimize` for ``clip`` and ``rising_penalty``, and :func:`study` for the rest.
 
@@ -97,13 +102,17 @@ def compare(
     folder = Folder(out)
     results = folder.results(planned, workers, cluster)
     studies = {name: results[i * runs : (i + 1) * runs] for i, name in enumerate(methods)}
-    proof = folder.proof(problem) if is_modest(problem) else None
+    has_shape = problem.shape_dimension > 0  # there is no proof over shapes
+    proof = folder.proof(problem) if is_modest(problem) and not has_shape else None
+    known = best_known(problem, folder.root) if has_shape else None
 
     chosen = None if penalty is None else planned[0].settings["penalty"]
     tests, notes = judge(optimisers, studies, clip, rising_penalty, chosen)
-    hidden = cautions(studies, budget, proof)
+    # The best known design counts towards the lightest weight, but is no column to remark on.
+    hidden = cautions(studies | ({_KNOWN: [known]} if known else {}), budget, proof)
+    hidden.pop(_KNOWN, None)
     notes += [sentence for sentences in hidden.values() for sentence in sentences]
-    summary, cells = _summary(studies, proof, tests)
+    summary, cells = _summary(studies, _mark(proof, known), tests)
     caption = f"Optimisers on {problem.name} under one protocol (computed)."
     shown = Table("summary", caption, cells, " ".join(notes), summary.copy())
     if hidden:  # so that a script which reads the summary alone is told too
@@ -118,7 +127,9 @@ def compare(
     if dome := dome_of(problem):
         exhibits["ranks"] = tables.ranks(dome, studies)
     if proof and proof.areas is not None:
-        exhibits["gaps"] = _gaps(problem, studies, proof)
+        exhibits["gaps"] = _gaps(problem, studies, proof.lower_bound, "proven bound", "lower bound")
+    elif known:
+        exhibits["gaps"] = _gaps(problem, studies, known.weight, "best known weight", "best known")
     for key, exhibit in exhibits.items():
         name = f"compare_{disk.slug(problem.name)}_{key}"
         exhibits[key] = replace(
@@ -128,18 +139,28 @@ def compare(
     return Comparison(studies, summary, exhibits, tuple(notes))
 
 
+def _mark(proof: Proof | None, known: Result | None) -> tuple[str, float] | None:
+    """What the summary measures from, in words and in kg."""
+    if known:
+        return "the best known", known.weight
+    if not proof or proof.areas is None:
+        return None
+    if proof.status == "optimal":
+        return "the optimum", proof.weight
+    return "the lower bound", proof.lower_bound
+
+
 def _summary(
-    studies: Studies, proof: Proof | None, tests: pd.DataFrame
+    studies: Studies, mark: tuple[str, float] | None, tests: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The summary in numbers, and as text."""
     summary = pd.DataFrame({name: statistics.summary(runs) for name, runs in studies.items()})
     shown = pd.DataFrame({name: tables.formatted(summary[name]) for name in summary})
     extra = {}
-    if proof and proof.areas is not None:
-        mark = "the optimum" if proof.status == "optimal" else "the lower bound"
-        level = proof.weight if proof.status == "optimal" else proof.lower_bound
+    if mark:
+        words, level = mark
         for label, row in {"Best": statistics.BEST, "Mean": statistics.MEAN}.items():
-            extra[f"{label} above {mark} (%)"] = 100 * (summary.loc[row] / level - 1), "z.4f"
+            extra[f"{label} above {words} (%)"] = 100 * (summary.loc[row] / level - 1), "z.4f"
     extra["Rank-sum p against SHADE (Holm)"] = tests["p"], ".2g"
     summary = summary.astype(object)
     for label, (values, form) in extra.items():
@@ -149,11 +170,11 @@ def _summary(
     return summary, shown.fillna("N/A")
 
 
-def _gaps(problem: Problem, studies: Studies, proof: Proof) -> Picture:
+def _gaps(problem: Problem, studies: Studies, level: float, name: str, short: str) -> Picture:
     with style.styled():
         figure = style.canvas(style.COLUMN, 2.5 + 0.1 * len(studies))
-        plots.gaps(figure.subplots(), studies, proof.lower_bound)
+        plots.gaps(figure.subplots(), studies, level, short)
         figure.legend(loc="outside lower center", ncols=2)
-    caption = f"Distance from the proven bound on {problem.name}: median run and range (computed)."
+    caption = f"Distance from the {name} on {problem.name}: median run and range (computed)."
     caption += " A dot marks the first feasible design."
     return Picture("gaps", caption, figure)

@@ -88,12 +88,12 @@ def spread(problem: Problem, studies: Studies, seed: int) -> Picture:
     return Picture("final_weights", caption, figure, studies=studies)
 
 
-def gaps(ax: Axes, studies: Studies, lower_bound: float) -> None:
-    """Distance from the bound against analyses: the median run, within the range of all."""
+def gaps(ax: Axes, studies: Studies, level: float, name: str = "lower bound") -> None:
+    """Distance from a level in kg against analyses: the median run, within the range of all."""
     for (name, results), colour, dash in zip(
         studies.items(), cycle(style.COLOURS), cycle(style.DASHES)
     ):
-        gap = 100 * (histories(results) / lower_bound - 1)
+        gap = 100 * (histories(results) / level - 1)
         at = np.unique(np.geomspace(1, gap.shape[1], 400).round().astype(int))
         low, middle, high = np.sort(gap[:, at - 1], axis=0)[[0, len(gap) // 2, -1]]
         ax.fill_between(at, low, high, color=colour, alpha=0.2, lw=0)
@@ -101,4 +101,4 @@ def gaps(ax: Axes, studies: Studies, lower_bound: float) -> None:
         ax.plot(at, middle, "o", color=colour, ls=dash, markevery=first, label=style.literal(name))
     if not any(np.isfinite(line.get_ydata()).any() for line in ax.lines):
         ax.set(xlim=(1, 10), ylim=(1, 10))
-    ax.set(xscale="log", yscale="log", xlabel="analyses", ylabel="above the lower bound (%)")
+    ax.set(xscale="log", yscale="log", xlabel="analyses", ylabel=f"above the {name} (%)")

@@ -26,6 +26,9 @@ def formatted(summary: pd.Series) -> dict[str, str]:
 def designs(problem: Problem, studies: Studies) -> Table:
     """As Tables 6, 10 and 14, with a computed column for each study."""
     dome, columns = dome_of(problem), {}
+    labels = [
+        f"{x} (m)" if i < problem.shape_dimension else x for i, x in enumerate(problem.labels)
+    ]
     if dome:
         paper = published.table(DOMES[dome].designs)
         columns = {as_published(name): paper[name].to_dict() for name in paper}
@@ -35,11 +38,9 @@ def designs(problem: Problem, studies: Studies) -> Table:
         }
     for name, results in studies.items():
         best = statistics.best(results)
-        areas = spell(problem, printable(problem, best.areas))
-        column = dict(zip(problem.labels, areas, strict=True)) | formatted(
-            statistics.summary(results)
-        )
-        column["CV (%)"] = f"{100 * problem.violation(best.areas):.2g}"
+        areas = spell(problem, printable(problem, best.design))
+        column = dict(zip(labels, areas, strict=True)) | formatted(statistics.summary(results))
+        column["CV (%)"] = f"{100 * problem.violation(best.design):.2g}"
         if dome:
             goal = rival_best(dome)
             spent = statistics.evaluations_to(best, goal)
@@ -53,7 +54,8 @@ def designs(problem: Problem, studies: Studies) -> Table:
     # Ours stand first, beside the paper's SHADE, where a narrow page does not cut them off.
     order = sorted(columns, key=lambda c: (c.endswith("(published)"), c != as_published(SHADE)))
     frame = pd.DataFrame(columns).reindex(rows)[order].fillna("N/A").rename_axis("Element")
-    caption = f"Areas (cm²) and statistics for {problem.name}."
+    variables = "Shape (m), areas" if problem.shape_dimension else "Areas"
+    caption = f"{variables} (cm²) and statistics for {problem.name}."
     note = "NFEs is the evaluation at which the best run found its design. "
     note += corrected(DOMES[dome].designs, "Re-analysed") if dome else ""
     return Table("designs", caption, frame, note.strip(), studies=studies)
@@ -62,7 +64,9 @@ def designs(problem: Problem, studies: Studies) -> Table:
 def frequencies(problem: Problem, studies: Studies) -> Table:
     """As Tables 8, 12 and 16: each published row above our re-analysis."""
     dome, columns = dome_of(problem), {}
-    areas = {as_computed(name): statistics.best(results).areas for name, results in studies.items()}
+    areas = {
+        as_computed(name): statistics.best(results).design for name, results in studies.items()
+    }
     paper = published.table(DOMES[dome].frequencies) if dome else pd.DataFrame()
     for name, design in ((published.designs(dome) if dome else {}) | areas).items():
         column = {}
