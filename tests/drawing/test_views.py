@@ -13,11 +13,12 @@ from PIL import Image
 
 import domeopt
 from domeopt.commands import summaries
+from domeopt.contest import plots, tables
 from domeopt.drawing import drawings, exports, scene
 from domeopt.drawing.exhibit import Picture, Table
-from domeopt.paper import findings, plots, scorecard, tables
-from domeopt.paper.checks import Line
 from domeopt.readers.published import DOMES
+from domeopt.released import findings, ranking, scorecard
+from domeopt.released.scorecard import Line
 from domeopt.runs import statistics
 from domeopt.runs.protocol import Protocol
 
@@ -111,6 +112,17 @@ def test_a_comparison_in_which_nothing_is_feasible(tmp_path):
     assert len(list(tmp_path.rglob("*.png"))) == 3
 
 
+def test_a_comparison_with_shapes_measures_from_the_best_known(tmp_path):
+    problem = domeopt.load("dome52")
+    found = domeopt.compare(problem, "gradient", runs=1, budget=100, out=tmp_path, workers=1)
+    best = found.results["SHADE"][0]
+    table = found.exhibits["designs"].numbers["SHADE (computed)"][: problem.dimension]
+    assert table.to_numpy() == pytest.approx(best.design, abs=1e-3)
+    assert table.index.str.endswith("(m)").sum() == problem.shape_dimension
+    assert "Best above the best known (%)" in found.summary.index
+    assert "optimum" not in repr(found) and not (tmp_path / "data" / "certificates").exists()
+
+
 def test_rank_sums_are_exact_and_corrected():
     groups = {"above": runs(11, 12, 13, 14, 15), "mixed": runs(1.5, 2.5, 3.5, 0.5, 9)}
     tests = statistics.rank_sums(groups, runs(1, 2, 3, 4, 5))
@@ -121,7 +133,7 @@ def test_rank_sums_are_exact_and_corrected():
 
 
 def test_friedman_for_three_problems_in_full_agreement():
-    chi2, p = statistics.friedman(np.array([[1, 2, 3], [4, 5, 9], [0, 7, 8]]))
+    chi2, p = ranking.friedman_test(np.array([[1, 2, 3], [4, 5, 9], [0, 7, 8]]))
     assert (chi2, p) == pytest.approx((6, 1 / 36))
 
 
@@ -162,6 +174,14 @@ def test_pyvista_and_the_fallback_draw_the_same_truss(monkeypatch):
     shaded = ink()
     monkeypatch.setattr(scene, "has_opengl", lambda: False)
     assert np.corrcoef(shaded, ink())[0, 1] > 0.9
+
+
+def test_a_rendering_keeps_nothing_of_the_one_before():
+    def pixels(name):
+        return Picture("", "", domeopt.draw(domeopt.load(name))).png
+
+    first = pixels("ten-bar")
+    assert pixels("tower72") != first == pixels("ten-bar")
 
 
 @pytest.mark.parametrize(("gap", "text"), [(0.0465, "4.65%"), (1.5e-5, "0.0015%")])

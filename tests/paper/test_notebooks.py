@@ -9,7 +9,7 @@ import runpy
 import sys
 from itertools import chain, takewhile
 from pathlib import Path
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -25,8 +25,8 @@ import domeopt
 from domecore import fem, shade
 from domeopt.commands import reproduction
 from domeopt.drawing import scene
-from domeopt.paper import ranking
 from domeopt.readers import disk
+from domeopt.released import ranking, scorecard
 from domeopt.runs import workers
 
 NOTEBOOKS = sorted(disk.NOTEBOOKS.glob("*.ipynb"))
@@ -187,10 +187,39 @@ def test_an_edited_copy_spares_the_paper_and_says_what_it_shows(run, tmp_path):
 
 
 def test_the_results_notebook_takes_shades_sizes(run):
-    cells = code(disk.NOTEBOOKS / "03_results.ipynb")[:3]
+    cells = code(disk.NOTEBOOKS / "03_results.ipynb")[:6]
     variables, output = run(cells, dome="dome600", runs=1, budget=100, population=20, memory=5)
-    assert "SHADE with population 20 and memory 5." in output.outputs[0].data["text/plain"]
-    assert any(variables["paper"].root.glob("data/runs/dome600-shade-p20-m5-*"))
+    caption = output.outputs[0].data["text/plain"]
+    assert caption.startswith("Variant of Table 6.")
+    assert "ours are SHADE with population 20 and memory 5." in caption
+    assert any(variables["notebook"].root.glob("data/runs/dome600-shade-p20-m5-*"))
+
+
+def test_the_scorecard_judges_an_edited_notebook_beside_it(run):
+    edited = nbformat.read(disk.NOTEBOOKS / "03_results.ipynb", 4)
+    for cell in edited.cells:
+        cell.source = cell.source.replace("final.mean()", "1.0")
+    nbformat.write(edited, "03_results.ipynb")
+    variables, _ = run(code(disk.NOTEBOOKS / "04_scorecard.ipynb")[:3], runs=2)
+    means = variables["checks"].query("what == 'SHADE: mean weight (kg)'")
+    assert set(means["computed"]) == {1} and set(means["verdict"]) == {"ours is better"}
+
+    for cell in edited.cells:
+        cell.metadata["tags"] = [x for x in cell.metadata.get("tags", []) if x != "numbers"]
+    nbformat.write(edited, "03_results.ipynb")
+    with pytest.raises(domeopt.InputError, match="no cell has the tag 'numbers'"):
+        variables["notebook"].numbers("03_results")
+
+
+@pytest.mark.parametrize(
+    ("computed", "verdict"),
+    [(11, "agrees"), (11.1, "differs"), (8, "ours is better"), (np.nan, "differs")],
+)
+def test_scorecard_verdicts(computed, verdict):
+    line = scorecard.Line("", "", 10, computed, tolerance=1, better=-1)
+    variables = {"np": np, "notebook": Mock(checks=lambda *_: pd.DataFrame([line]))}
+    exec(code(disk.NOTEBOOKS / "04_scorecard.ipynb")[2], variables)
+    assert variables["checks"]["verdict"][0] == line.verdict == verdict
 
 
 def heaviest(task, seed):
@@ -261,12 +290,20 @@ def test_a_notebook_saves_plain_pandas_and_matplotlib(run, tmp_path):
         notebook.figure("../line", "", figure)
 
 
-@pytest.mark.parametrize("number", ["00", "06", "07", "08"])
-def test_notebooks_for_copying_use_public_names_alone(number):
-    [path] = disk.NOTEBOOKS.glob(f"{number}_*.ipynb")
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_notebooks_use_public_names_alone(path):
     source = "\n".join(code(path))
-    assert not re.search(r"from domeopt|\._[a-z]|\.definition|\.truss", source)
-    assert set(re.findall(r"domeopt\.(\w+)", source)) <= set(domeopt.__all__)
+    assert not re.search(
+        r"from dome|import domeopt\.|domecore|\._[a-z]|\.definition|\.truss", source
+    )
+    assert set(re.findall(r"\bdomeopt\.(\w+)", source)) <= set(domeopt.__all__)
+    manual = (disk.HOME / "docs" / "usage.md").read_text("utf-8")
+    documented = set(re.findall(r"(?:`|\bproblem\.)(\w+)", manual))
+    owners = r"notebook|problems?|proofs?|optimum|run|best_run|result"
+    assert set(re.findall(rf"\b(?:{owners})(?:\[[^]]*\])?\.(\w+)", source)) <= documented | {
+        "items",
+        "values",
+    }
 
 
 def test_the_start_notebook_leads_to_all_others():

@@ -1,12 +1,12 @@
-"""The published data, and the committed runs, against the paper."""
+"""The published data, the stored runs and the numbers of notebook 03, against the paper."""
 
+import matplotlib as mpl
 import numpy as np
 import pytest
 
 import domeopt
-from domeopt.paper import ranking
-from domeopt.paper.checks import MEAN_TOLERANCE, Line
 from domeopt.paper.experiments import Paper
+from domeopt.paper.scorecard import MEAN_TOLERANCE
 from domeopt.proof.certificate import stored_proof
 from domeopt.readers import disk, published
 from domeopt.readers.published import DOMES, SHADE
@@ -15,14 +15,18 @@ from domeopt.runs import statistics, store
 PAPER = Paper(disk.HOME)
 
 
-def test_all_thirty_designs_give_the_starred_frequencies():
+@pytest.fixture(scope="module")
+def shown(tmp_path_factory):
+    with mpl.rc_context():
+        return domeopt.Notebook(tmp_path_factory.mktemp("shown")).numbers("03_results")
+
+
+def test_all_thirty_designs_give_the_starred_frequencies(shown):
     errors = []
     for dome, n in DOMES.items():
         starred = published.table(n.frequencies).loc[["1*", "3*"]].astype(float)
-        for name, areas in published.designs(dome).items():
-            errors.append(
-                np.abs(domeopt.load(dome).frequencies(areas)[[0, 2]] - starred[name]).max()
-            )
+        ours = shown["frequencies"][dome].loc[[1, 3], starred.columns]
+        errors.extend(np.abs(ours.to_numpy() - starred.to_numpy()).max(axis=0))
     assert len(errors) == 30 and max(errors) <= 1e-4
 
 
@@ -47,12 +51,12 @@ def test_the_public_tables_are_numbers_that_no_caller_can_spoil():
 
 
 @pytest.mark.parametrize("dome", DOMES)
-def test_problem_files_follow_the_tables(dome):
+def test_problem_files_follow_the_tables(dome, shown):
     problem = domeopt.load(dome)
     nodes = published.table(DOMES[dome].nodes, corrected=True).astype(float)
     assert [list(node.point) for node in problem.definition.nodes] == nodes.to_numpy().tolist()
     assert problem.labels == list(published.table(DOMES[dome].designs).index[: problem.dimension])
-    ranks = ranking.rank(ranking.standings(dome, {})).to_numpy()
+    ranks = shown["their_ranks"][dome].to_numpy()
     assert np.array_equal(ranks, published.statistics(DOMES[dome].ranks))
 
 
@@ -78,16 +82,15 @@ def test_every_stored_design_still_analyses_as_stored():
 
 
 @pytest.mark.parametrize("dome", DOMES)
-def test_stored_means_reach_the_paper(dome):
-    ours = statistics.summary(PAPER.shade(domeopt.load(dome)))
+def test_stored_means_reach_the_paper(dome, shown):
+    ours = shown["statistics"][dome]
     paper = published.statistics(DOMES[dome].designs)[SHADE]
     assert ours["Feasible runs"] == 20
     assert ours[statistics.MEAN] <= paper[statistics.MEAN] * (1 + MEAN_TOLERANCE[dome])
 
 
-@pytest.mark.parametrize(
-    ("computed", "verdict"),
-    [(11, "agrees"), (11.1, "differs"), (8, "ours is better"), (np.nan, "differs")],
-)
-def test_scorecard_verdicts(computed, verdict):
-    assert Line("", "", 10, computed, tolerance=1, better=-1).verdict == verdict
+def test_a_descent_that_skips_high_harmonics_ends_at_the_proven_optimum():
+    problem = domeopt.load("dome600")
+    result = domeopt.Notebook.descend(problem, 1.1 * published.designs("dome600")[SHADE])
+    assert problem.margins(result.areas, "full").min() >= 0
+    assert result.weight == pytest.approx(stored_proof(problem).lower_bound, rel=1e-6)

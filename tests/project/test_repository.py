@@ -35,12 +35,19 @@ def imports(path):
 
 def test_the_tools_import_one_way_and_by_no_old_path():
     top = ROOT / "src" / "domeopt"
-    assert {path.parent.name for path in top.glob("*/__init__.py")} == set(LAYERS)
+    assert {path.parent.name for path in top.glob("*/__init__.py")} == {*LAYERS, "released"}
     for i, layer in enumerate(LAYERS):
         assert (ROOT / "tests" / layer).is_dir()
         for path in (top / layer).rglob("*.py"):
             used = {name.split(".")[1] for name in imports(path) if name.startswith("domeopt.")}
             assert used <= {*LAYERS[: i + 1], "progress", "released"}, path
+
+
+def test_the_frozen_code_is_imported_by_no_tool():
+    """Only the table of old paths is, and a method that released copies call."""
+    paths = [path for layer in LAYERS for path in (ROOT / "src" / "domeopt" / layer).rglob("*.py")]
+    used = {name for path in paths for name in imports(path) if ".released" in name}
+    assert used == {"domeopt.released.first_name", "domeopt.released.optimum.Solved"}
 
 
 def test_the_core_is_small_and_stands_alone():

@@ -29,6 +29,9 @@ def execute(
     source.cells = [
         c for c in source.cells if "injected-parameters" not in c.metadata.get("tags", [])
     ]
+    for cell in source.cells:
+        if cell.cell_type == "code":
+            cell.outputs = []  # papermill would copy and validate the old pictures
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         nbformat.write(source, copy := Path(scratch, path.name))
         try:

@@ -9,7 +9,8 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from itertools import islice
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any
@@ -32,7 +33,8 @@ from domeopt.readers import disk
 from domeopt.runs.protocol import Protocol
 
 REPORT = Path("figures", "report.html")
-_SLOWEST = ("optimum", "results", "benchmarks", "scratch", "shade")  # started first
+# Started first and in this order, so that the short ones fill the cores to the end.
+_SLOWEST = ("optimum", "results", "benchmarks", "scratch", "shade", "league", "domes", "optimiser")
 
 
 def build(out: Path, *arguments: Any, **options: Any) -> Path:
@@ -71,11 +73,19 @@ def rebuild(
         with _timed(seconds, "runs"):
             paper.results(planned, workers, cluster)
         workers = workers or joblib.cpu_count()
-        with _timed(seconds, "proofs"):
-            joblib.Parallel(workers)(map(joblib.delayed(paper.proof), paper.every_problem()))
-            get_reusable_executor().shutdown()  # the notebooks need its memory
-        with _timed(seconds, "notebooks"):
-            executed = _notebooks(paper, sources, workers, cluster or "")
+        environment = _environment(paper, sources, workers)
+        with ExitStack() as stack:
+            with _timed(seconds, "proofs"):
+                problems = paper.every_problem()
+                parallel = joblib.Parallel(workers, return_as="generator_unordered")
+                proofs = parallel(map(joblib.delayed(paper.proof), problems))
+                # The kernels warm up on the first core that the proofs leave idle.
+                list(islice(proofs, max(0, len(problems) - workers + 1)))
+                warm = stack.enter_context(kernels.warmed(environment))
+                list(proofs)
+                get_reusable_executor().shutdown()  # the notebooks need its memory
+            with _timed(seconds, "notebooks"):
+                executed = _notebooks(paper, environment, warm, workers, cluster or "")
         # In the draft, so that no earlier table can stand in for one that was not made.
         verdict = judge(paper.root / "figures" / "tables", paper.protocol, stored)
         disk.write(paper.root / REPORT, report(executed, verdict))
@@ -99,11 +109,8 @@ def _given(paper: Paper) -> dict[str, int]:
     return {name: x for name, x in paper.protocol._asdict().items() if x != usual[name]}
 
 
-def _notebooks(paper: Paper, sources: list[Path], workers: int, cluster: str) -> dict[str, Any]:
-    paths = sorted(
-        disk.NOTEBOOKS.glob("*.ipynb"), key=lambda path: not path.stem.endswith(_SLOWEST)
-    )
-    environment = {
+def _environment(paper: Paper, sources: list[Path], workers: int) -> dict[str, str]:
+    return {
         parameters.OUT: str(paper.root),
         folder.STORED: os.pathsep.join(map(str, sources)),
         "LOKY_MAX_CPU_COUNT": str(max(1, workers // 2)),
@@ -113,13 +120,25 @@ def _notebooks(paper: Paper, sources: list[Path], workers: int, cluster: str) ->
         "MALLOC_TRIM_THRESHOLD_": str(2**28),
     }
 
+
+def _turn(path: Path) -> int:
+    subject = path.stem.rpartition("_")[2]
+    return _SLOWEST.index(subject) if subject in _SLOWEST else len(_SLOWEST)
+
+
+def _notebooks(
+    paper: Paper, environment: dict[str, str], warm: kernels.Warm | None, workers: int, cluster: str
+) -> dict[str, Any]:
+    paths = sorted(disk.NOTEBOOKS.glob("*.ipynb"), key=_turn)
+
     def run(path: Path) -> tuple[str, Any]:
         executed = execute(path, _given(paper) | {"cluster": cluster}, environment, warm)
         disk.write(paper.root / "notebooks" / path.name, nbformat.writes(executed) + "\n")
         return path.stem, executed
 
     # Its threads only wait for kernels, and do not hold up an interrupted command.
-    with kernels.warmed(environment) as warm, ThreadPool(min(workers, 4)) as pool:
+    # One more than the workers takes the core of a kernel that is starting or ending.
+    with ThreadPool(min(workers + (workers > 1), 4)) as pool:
         # Asked once, and here a warning is seen.
         environment[scene.OPENGL] = str(int(scene.has_opengl()))
         executed = dict(tqdm(pool.imap_unordered(run, paths), total=len(paths), unit="notebook"))

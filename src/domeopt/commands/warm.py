@@ -62,7 +62,7 @@ def _warm_up() -> None:
     pyvista.Plotter  # noqa: B018  imported on first use
     # The first picture imports the PDF's font tools, and builds the parser of formulas.
     figure = style.canvas(1, 1)
-    figure.text(0, 0, "$10^2$")
+    figure.subplots().text(0, 0, "$10^2$")
     Picture("", "", figure).files()
     problem = domeopt.load("ten-bar")
     problem.violation(problem.box[:, 1])  # loads the compiled code

@@ -6,10 +6,12 @@ import io
 import math
 import re
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
+from unittest.mock import patch
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -125,6 +127,14 @@ class Table:
         )
 
 
+def _lean_fonts() -> AbstractContextManager[Any]:
+    """A PDF places each glyph itself. Cutting down a font's layout tables would take most time."""
+    from fontTools.subset import Options
+
+    unused = [*Options().drop_tables, "GSUB", "GPOS", "GDEF", "MATH", "kern"]
+    return patch.object(Options, "_drop_tables_default", unused, create=True)
+
+
 @dataclass(frozen=True, eq=False)
 class Picture:
     name: str
@@ -150,7 +160,8 @@ class Picture:
     def files(self) -> dict[str, str | bytes]:
         files: dict[str, str | bytes] = {f"{self.name}.png": self.png}
         if self.is_plot:
-            files[f"{self.name}.pdf"] = self._render("pdf", metadata={"CreationDate": None})
+            with _lean_fonts():
+                files[f"{self.name}.pdf"] = self._render("pdf", metadata={"CreationDate": None})
         return files
 
     def _render(self, form: str, **options: Any) -> bytes:
@@ -171,7 +182,7 @@ class Picture:
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         # A smaller copy keeps the notebooks light.
         image, buffer = self._image.convert("RGB"), io.BytesIO()
-        image.thumbnail((1400, 1400), Image.Resampling.LANCZOS)
+        image.thumbnail((1400, 1400), Image.Resampling.HAMMING)
         image = image.point(lambda level: level | 3)  # fewer shades make the palette quick to find
         image.quantize(method=Image.Quantize.MAXCOVERAGE).save(buffer, "png")
         data = {"image/png": base64.b64encode(buffer.getvalue()).decode(), "text/plain": repr(self)}

@@ -7,6 +7,7 @@ many rows runs on over pages. Nothing is scaled down. Lengths are in points.
 import math
 import re
 import unicodedata
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -155,11 +156,13 @@ def _escaped(text: str) -> str:
     return " ".join(r"\allowbreak{}".join(parts) for parts in words)
 
 
+@lru_cache(4096)
 def _width(text: str) -> float:
     """At most, in Computer Modern, which is wider than Times."""
     return 1 + SIZE * sum(map(_ems, text))
 
 
+@cache
 def _ems(sign: str) -> float:
     for signs, ems in {
         "ijl.,:;'![]": 0.33,

@@ -1,15 +1,23 @@
 """Draw bars in space into a matplotlib axes: by pyvista if OpenGL works, else as plain lines."""
 
+import atexit
+import gc
 import os
 import subprocess
 import sys
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from functools import cache
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.image import AxesImage
+from matplotlib.transforms import IdentityTransform
+from PIL import Image
 
 PIXELS = 1200  # along the longer side: more than a panel has, so shrinking smooths the edges
 # "1" or "0": the answer of the probe, which the pipeline hands to its notebooks.
@@ -62,14 +70,65 @@ def draw_bars(ax: Axes, seen: np.ndarray, bars: np.ndarray, colours: Any, widths
     widths = np.broadcast_to(widths, len(bars))
     low, high = seen[:, :2].min(axis=0) - 0.02 * size, seen[:, :2].max(axis=0) + 0.02 * size
     if has_opengl():
-        image = _render(seen, bars, colours, widths * size / 2, low, high)
-        ax.imshow(image, extent=(low[0], high[0], low[1], high[1]), interpolation="antialiased")
+        image = _Shrunk(ax, interpolation="antialiased")
+        image.set_data(_render(seen, bars, colours, widths * size / 2, low, high))
+        image.set_extent((low[0], high[0], low[1], high[1]))
+        image.set_clip_path(ax.patch)
+        ax.add_image(image)
     else:
         order = np.argsort(seen[bars, 2].sum(axis=1))
         lines = list(seen[bars[order], :2])
         ax.add_collection(LineCollection(lines, colors=colours[order], lw=150 * widths[order]))
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
+
+
+class _Shrunk(AxesImage):
+    """Pillow shrinks the bytes ten times as fast as matplotlib, which turns them into floats."""
+
+    def make_image(self, renderer: Any, magnification: float = 1, unsampled: bool = False) -> Any:
+        box = self.get_window_extent(renderer)
+        width, height = (round(magnification * side) for side in box.size)
+        if unsampled or not 0 < min(width, height) <= max(width, height) <= 2 * PIXELS:
+            return super().make_image(renderer, magnification, unsampled)
+        image = Image.fromarray(np.asarray(self.get_array())[::-1])
+        pixels = np.array(image.resize((width, height), Image.Resampling.HAMMING).convert("RGBA"))
+        return pixels, box.x0, box.y0, IdentityTransform()
+
+
+_kept: dict[int, Any] = {}  # a plotter, by process
+
+
+@contextmanager
+def _plotter() -> Iterator[Any]:
+    """The main thread keeps its own, as each new one compiles its shaders again."""
+    if threading.current_thread() is not threading.main_thread():  # OpenGL binds it to one
+        with closing(_new_plotter()) as plotter:
+            yield plotter
+        return
+    if (process := os.getpid()) not in _kept:
+        _kept[process] = _new_plotter()
+        atexit.register(_release, process)
+    yield _kept[process]
+
+
+def _release(process: int) -> None:
+    """While pyvista's modules still stand, which its finalisers need."""
+    if process == os.getpid():
+        _kept.pop(process).close()
+        gc.collect()
+
+
+def _new_plotter() -> Any:
+    import pyvista as pv
+
+    pv.vtk_verbosity("off")  # VTK complains of the missing screen before it turns to EGL
+    plotter = pv.Plotter(off_screen=True, window_size=[8, 8])
+    plotter.disable_anti_aliasing()  # in software it takes most of the time
+    plotter.set_background("white")
+    plotter.enable_parallel_projection()
+    plotter.screenshot()  # until the first, render() does nothing
+    return plotter
 
 
 def _render(
@@ -82,22 +141,19 @@ def _render(
 ) -> np.ndarray:
     import pyvista as pv
 
-    pv.vtk_verbosity("off")  # VTK complains of the missing screen before it turns to EGL
     lines = pv.line_segments_from_points(seen[bars].reshape(-1, 3))
     lines["radius"] = np.repeat(radii, 2)
     lines["colour"] = np.repeat(255 * colours, 2, axis=0).astype(np.uint8)
     tubes = lines.tube(scalars="radius", absolute=True, n_sides=8)
     span = high - low
-    plotter = pv.Plotter(off_screen=True, window_size=[int(x) for x in PIXELS * span / span.max()])
-    plotter.disable_anti_aliasing()  # in software it takes most of the time
-    plotter.set_background("white")
-    plotter.add_mesh(tubes, scalars="colour", rgb=True, ambient=0.45, diffuse=0.6, culling="back")
-    plotter.enable_parallel_projection()
-    centre, far = (low + high) / 2, seen[:, 2].max() + 2 * span.max()
-    plotter.camera_position = [(*centre, far), (*centre, 0), (0, 1, 0)]
-    plotter.camera.parallel_scale = span[1] / 2
-    plotter.reset_camera_clipping_range()
-    image = plotter.screenshot(return_img=True)
-    plotter.close()
-    # matplotlib would add the alpha itself, and in doubles, which are slower to shrink.
-    return np.dstack([image, np.full(image.shape[:2], 255, np.uint8)])
+    with _plotter() as plotter:
+        # Setting plotter.window_size would render the last scene once more.
+        plotter.render_window.SetSize(*(int(x) for x in PIXELS * span / span.max()))
+        look = {"ambient": 0.45, "diffuse": 0.6, "culling": "back"}
+        plotter.add_mesh(tubes, name="bars", scalars="colour", rgb=True, render=False, **look)
+        centre, far = (low + high) / 2, seen[:, 2].max() + 2 * span.max()
+        plotter.camera_position = [(*centre, far), (*centre, 0), (0, 1, 0)]
+        plotter.camera.parallel_scale = span[1] / 2
+        plotter.reset_camera_clipping_range()
+        plotter.render()
+        return np.array(plotter.screenshot(return_img=True))

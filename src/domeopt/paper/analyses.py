@@ -1,9 +1,12 @@
 """What the paper's notebooks ask about a design, beyond the methods of a problem."""
 
+import copy
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from domecore import fem
+from domecore.errors import whole
 from domecore.record import Record, Result
 from domecore.run import BUDGET, one_thread
 from domeopt.gradient.descent import Descent, Local
@@ -20,7 +23,8 @@ class Analyses:
     def printed(problem: Problem, areas: ArrayLike) -> list[str]:
         """The areas as text, rounded so that a feasible design is still feasible as printed.
 
-        >>> Analyses.printed(load("ten-bar"), [100 / 3] * 10)[0]
+        >>> import domeopt
+        >>> domeopt.Notebook.printed(domeopt.load("ten-bar"), [100 / 3] * 10)[0]
         '33.3333333'
         """
         return spell(problem, printable(problem, problem.one_design(areas)))
@@ -29,18 +33,26 @@ class Analyses:
     def spectrum(problem: Problem, areas: ArrayLike, count: int = 4) -> np.ndarray:
         """The lowest frequencies in Hz of each harmonic h = 0, 1, ...: (harmonics, count).
 
-        >>> Analyses.spectrum(load("dome600"), [10] * 25, 1)[:3, 0].round(3).tolist()
-        [8.0, 6.354, 6.883]
+        A harmonic that has fewer is filled up with inf.
+
+        >>> import domeopt
+        >>> hertz = domeopt.Notebook.spectrum(domeopt.load("dome600"), [10] * 25, count=1)
+        >>> hertz[:3, 0].round(3).tolist()
+        [6.907, 6.883, 6.354]
         """
-        areas, blocks = problem.one_design(areas), problem.harmonics
-        waves = range(len(blocks.multiplicity))
-        return np.array([fem.hertz(blocks.modes(h, areas, count)[0]) for h in waves])
+        features, blocks = problem.features(problem.one_design(areas)), problem.harmonics
+        hertz = np.full((len(blocks.multiplicity), whole("count", count, 1)), np.inf)
+        for h, row in enumerate(hertz):
+            values = blocks.modes(h, features, count)[0]
+            row[: len(values)] = fem.hertz(values)
+        return hertz
 
     @staticmethod
     def penalty(problem: Problem) -> tuple[float, float, float]:
         """ε1, and the first and last ε2, that SHADE uses on this problem by default.
 
-        >>> Analyses.penalty(load("dome600"))
+        >>> import domeopt
+        >>> domeopt.Notebook.penalty(domeopt.load("dome600"))
         (1.0, 2.0, 3.5)
         """
         eps1, first, last = default_penalty(problem)
@@ -50,23 +62,39 @@ class Analyses:
     def descend(problem: Problem, start: ArrayLike) -> Result:
         """One descent by the gradient method. The low modes stay in the harmonics of ``start``.
 
-        >>> round(Analyses.descend(load("tower72"), [5] * 16).weight)
+        >>> import domeopt
+        >>> round(domeopt.Notebook.descend(domeopt.load("tower72"), [5] * 16).weight)
         324
         """
-        record = Record(problem, BUDGET)
-        _descend(problem, record, start)
-        return record.result()
+        for model in (_without_high_harmonics(problem, start), problem):
+            _descend(model, record := Record(problem, BUDGET), start)
+            result = record.result()
+            if model is problem or (result.feasible and problem.violation(result.design) == 0):
+                break
+        return result
 
     @staticmethod
     def prices(problem: Problem, optimum: ArrayLike) -> np.ndarray:
         """The size of d ln W / d ln f for each limit f: its multiplier at an optimal design.
 
         >>> import domeopt
-        >>> problem = load("crowned-dome")
-        >>> Analyses.prices(problem, domeopt.certify(problem).areas).round(1).tolist()
-        [0.0]
+        >>> problem = domeopt.load("crowned-dome")
+        >>> domeopt.Notebook.prices(problem, domeopt.certify(problem).areas).round(1).tolist()
+        [1.4, 0.8]
         """
         return _descend(problem, Record(problem, BUDGET), optimum).prices.sum(axis=1)
+
+
+def _without_high_harmonics(problem: Problem, start: ArrayLike) -> Problem:
+    """Those far above the limits take most of an analysis, and seldom come down in a descent."""
+    if problem.shaping:
+        return problem
+    lowest = Analyses.spectrum(problem, start, 1)[:, 0]
+    near = np.flatnonzero(lowest < 1.1 * max(limit.hertz for limit in problem.limits))
+    model, harmonics = object.__new__(Problem), copy.copy(problem.harmonics)
+    harmonics.multiplicity = harmonics.multiplicity[: near.max(initial=2) + 1]
+    vars(model).update(vars(problem), harmonics=harmonics)
+    return model
 
 
 def _descend(problem: Problem, record: Record, start: ArrayLike) -> Local:

@@ -90,7 +90,8 @@ class Paper(Folder):
         """Up to five runs of the gradient method, which ends by itself, whatever the budget.
 
         >>> import domeopt, tempfile
-        >>> domeopt.Notebook(tempfile.mkdtemp(), runs=1).gradient(load("dome600"))[0].feasible
+        >>> notebook = domeopt.Notebook(tempfile.mkdtemp(), runs=1)
+        >>> notebook.gradient(domeopt.load("dome600"))[0].feasible
         True
         """
         return self._as_planned(self._gradient(problem))
