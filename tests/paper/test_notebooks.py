@@ -300,10 +300,8 @@ def test_notebooks_use_public_names_alone(path):
     manual = (disk.HOME / "docs" / "usage.md").read_text("utf-8")
     documented = set(re.findall(r"(?:`|\bproblem\.)(\w+)", manual))
     owners = r"notebook|problems?|proofs?|optimum|run|best_run|result"
-    assert set(re.findall(rf"\b(?:{owners})(?:\[[^]]*\])?\.(\w+)", source)) <= documented | {
-        "items",
-        "values",
-    }
+    members = set(re.findall(rf"(?<![.\w])(?:{owners})(?:\[[^]]*\])?\.(\w+)", source))
+    assert members - {"items", "values"} <= documented
 
 
 def test_the_start_notebook_leads_to_all_others():
