@@ -3,6 +3,7 @@
 It runs no notebook itself, so every kernel starts from the same state. `kernels.py` starts it.
 """
 
+import atexit
 import gc
 import json
 import os
@@ -34,6 +35,8 @@ def main() -> None:
     )
     answers = os.dup(1)
     os.dup2(2, 1)  # a library that prints must not pass for an answer
+    # Runs last of all exit handlers. A kernel would then spend a while freeing the libraries.
+    atexit.register(os._exit, 0)
     gc.disable()
     _warm_up()
     gc.freeze()  # no kernel need search the libraries' objects for garbage
