@@ -13,7 +13,7 @@ from timing import show
 ROOT = Path(__file__).resolve().parents[1]
 RELEASE = os.environ.get("DOMEOPT_BESIDE", "be24bc9")
 PROBLEMS = ("ten-bar", "tower72", "dome120", "truss200", "dome600", "dome1180", "dome1410")
-SEEDS, ROUNDS = 5, 3
+PAIRS = 15
 # Each side has a process of its own, which answers a request with the seconds that it took.
 SERVER = """
 import sys, domeopt
@@ -40,13 +40,12 @@ def ask(server, *request):
     return float(server.stdout.readline())
 
 
-def seconds(servers, name, method):
-    """For each server: the best of the rounds, averaged over the seeds."""
-    turns = [
-        [[ask(server, name, method, seed) for server in servers] for seed in range(SEEDS)]
-        for _ in range(ROUNDS)
-    ]
-    return np.min(turns, axis=0).mean(axis=0)
+def compared(earlier, ours, name, method):
+    """Our median seconds, and the median ratio of runs that were made one after the other."""
+    then, now = np.transpose(
+        [[ask(side, name, method, seed) for side in (earlier, ours)] for seed in range(PAIRS)]
+    )
+    return {f"{method} (s)": f"{np.median(now):.3f}", method: f"{np.median(now / then):.2f}×"}
 
 
 def main():
@@ -63,6 +62,5 @@ def main():
             for name in PROBLEMS:
                 rows.append({"truss": name})
                 for method in ("shade", "matched-shade"):
-                    then, now = seconds([earlier, ours], name, method)
-                    rows[-1] |= {f"{method} (s)": f"{now:.3f}", method: f"{now / then:.2f}×"}
+                    rows[-1] |= compared(earlier, ours, name, method)
     show(f"One run of 20,000 evaluations, as a multiple of its time at {RELEASE}", rows)

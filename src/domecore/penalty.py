@@ -21,8 +21,11 @@ class Penalty(NamedTuple):
         return weight * _power()(1 + self.eps1 * violation, self.eps2(progress))  # Eq. 4 and 7
 
     def tolerated(self, weight: np.ndarray, fitness: np.ndarray, progress: float) -> np.ndarray:
-        """The violation at which ``weight`` is penalised up to ``fitness``."""
-        return (_power()(fitness / weight, 1 / self.eps2(progress)) - 1) / self.eps1
+        """The violation at which ``weight`` is penalised up to ``fitness``.
+
+        It only says how far a losing trial need be analysed, so its last bit may vary.
+        """
+        return ((fitness / weight) ** (1 / self.eps2(progress)) - 1) / self.eps1
 
 
 @cache

@@ -104,7 +104,7 @@ class Record:
         """Count the designs (n, D), in their order."""
         least, lightest, _ = self.best
         promising = (violation < least) | ((violation == least) & (weight < lightest))
-        for i in np.flatnonzero(promising):
+        for i in promising.nonzero()[0]:
             self._consider(self.evaluations + int(i), designs[i], weight[i], violation[i])
         self._count(len(designs))
 

@@ -68,7 +68,8 @@ def _violations(
 ) -> np.ndarray:
     """Analyse each trial only as far as it could change a selection or the best design."""
     least, lightest, _ = record.best
-    needed = np.flatnonzero((tolerated > -1e-9) | (weight < lightest) | (least > 0))
+    needed = ((tolerated > -1e-9) | (weight < lightest) | (least > 0)).nonzero()[0]
     violation = np.full(len(trials), np.inf)
-    violation[needed] = problem.violation_up_to(trials[needed], tolerated[needed].clip(least))
+    cap = np.maximum(tolerated[needed], least)
+    violation[needed] = problem.violation_up_to(trials[needed], cap)
     return violation

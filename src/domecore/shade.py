@@ -140,9 +140,9 @@ class Shade:
         if trial.ndim != 1 or len(trial) > len(self.x):
             raise InputError(f"trial must have shape ({len(self.x)},), not {trial.shape}")
         parent = self._per_parent(parent)[: len(trial)]
-        winners = np.flatnonzero(trial <= parent)  # Eq. 17
+        winners = (trial <= parent).nonzero()[0]  # Eq. 17
         # A tie survives but is no success, or Eq. 19 could be 0 / 0.
-        self.successes = better = np.flatnonzero(trial < parent)
+        self.successes = better = (trial < parent).nonzero()[0]
         self.archive = np.concatenate([self.archive, self.x[better]])
         self._trim_archive()
         self.x[winners] = self.u[winners]
@@ -162,7 +162,7 @@ class Shade:
         values = np.asarray(fitness, dtype=float)
         if values.shape != (len(self.x),):
             raise InputError(f"fitness must have shape ({len(self.x)},), not {values.shape}")
-        return np.where(np.isnan(values), np.inf, values)
+        return np.fmin(values, np.inf)  # NaN counts as the worst
 
     def _trim_archive(self) -> None:
         if len(self.archive) > len(self.x):
@@ -171,7 +171,7 @@ class Shade:
     def _remember(self, S_CR: np.ndarray, S_F: np.ndarray, gain: np.ndarray) -> None:
         """Algorithm 1."""
         w = np.isinf(gain) if gain.max() == np.inf else gain / gain.sum()  # Eq. 19
-        if self.M_CR[self.k] == TERMINAL or not (w * S_CR).any():
+        if self.M_CR[self.k] == TERMINAL or not np.count_nonzero(w * S_CR):
             self.M_CR[self.k] = TERMINAL
         else:
             self.M_CR[self.k] = _lehmer_mean(w, S_CR)

@@ -20,7 +20,7 @@ from domeopt.commands.execute import execute
 from domeopt.readers import disk
 
 NOTEBOOKS = sorted(disk.NOTEBOOKS.glob("*.ipynb"))
-IN_THE_REPORT = ("01", "02", "03", "04", "05", "10", "11")
+IN_THE_REPORT = ("01", "02", "03", "04", "05", "10", "11", "14")
 FROM_FOLDER = """
 import pathlib, sys
 from domeopt.readers import disk
@@ -127,7 +127,7 @@ def test_the_report_opens_with_findings_that_hold_for_its_protocol(out):
     report = html.unescape((out / "figures" / "report.html").read_text("utf-8"))
     opening, _, rest = report.partition("<table")
     findings = re.findall(r"<li>(.*)</li>", opening)
-    assert "<img" in opening and len(findings) == 6
+    assert "<img" in opening and len(findings) == 7
     card = pd.read_csv(out / "figures" / "tables" / "scorecard.csv")
     agree, differ = (card["Verdict"] == "agrees").sum(), (card["Verdict"] == "differs").sum()
     assert f"{agree} agree" in findings[0] and "Not the paper's protocol" in findings[0]

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import domeopt
-from domeopt.paper import tables
 from domeopt.readers import published
 from domeopt.readers.design_file import read_designs
+from domeopt.released import tables
 
 PROBLEM = domeopt.load("dome600")
 PAPER = published.designs("dome600")

@@ -31,7 +31,7 @@ def power(base: Any, exponent: Any) -> Any:
 @cached
 def _raise_to(values: np.ndarray, exponent: float) -> None:
     for i in range(len(values)):
-        if 0 < values[i] < math.inf:
+        if 0 < values[i] < math.inf and values[i] != 1:
             values[i] = _exp(exponent * _log(values[i]))
         elif values[i] < 0:
             values[i] = math.nan

@@ -15,8 +15,8 @@ from domeopt.commands.reproduction import TOLERANCES, Verdict
 from domeopt.paper.experiments import PENALTY_CREDIT
 from domeopt.readers.published import DOMES
 
-FINDINGS = ("reproduced", "means", "differing", "distance", "benchmarks", "league")
-BEYOND = {"10_benchmarks": "The seven optima", "11_league": "The league"}
+FINDINGS = ("reproduced", "means", "differing", "distance", "benchmarks", "shapes", "league")
+BEYOND = {"10_benchmarks": "The seven optima", "14_shapes": "Two shapes", "11_league": "The league"}
 
 
 class _Renderer(mistune.HTMLRenderer):
