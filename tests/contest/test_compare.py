@@ -151,3 +151,9 @@ def test_each_file_gets_the_helper_beside_it(cli, source):
     for area in (40, 45):
         weight = json.loads(output)[f"{area}/mine.py:f"]["Best weight (kg)"]
         assert weight == pytest.approx(PROBLEM.weight([area] * 8))
+
+
+@pytest.mark.parametrize(("name", "mark"), [("ten-bar", "lower bound"), ("dome52", "best known")])
+def test_the_plot_of_gaps_says_what_they_are_measured_from(name, mark):
+    found = domeopt.compare(domeopt.load(name), stepped, runs=1, budget=100, workers=1)
+    assert found.exhibits["gaps"].figure.axes[0].get_ylabel().startswith(f"above the {mark}")

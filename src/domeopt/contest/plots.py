@@ -88,7 +88,7 @@ def spread(problem: Problem, studies: Studies, seed: int) -> Picture:
     return Picture("final_weights", caption, figure, studies=studies)
 
 
-def gaps(ax: Axes, studies: Studies, level: float, name: str = "lower bound") -> None:
+def gaps(ax: Axes, studies: Studies, level: float, mark: str = "lower bound") -> None:
     """Distance from a level in kg against analyses: the median run, within the range of all."""
     for (name, results), colour, dash in zip(
         studies.items(), cycle(style.COLOURS), cycle(style.DASHES)
@@ -101,4 +101,4 @@ def gaps(ax: Axes, studies: Studies, level: float, name: str = "lower bound") ->
         ax.plot(at, middle, "o", color=colour, ls=dash, markevery=first, label=style.literal(name))
     if not any(np.isfinite(line.get_ydata()).any() for line in ax.lines):
         ax.set(xlim=(1, 10), ylim=(1, 10))
-    ax.set(xscale="log", yscale="log", xlabel="analyses", ylabel=f"above the {name} (%)")
+    ax.set(xscale="log", yscale="log", xlabel="analyses", ylabel=f"above the {mark} (%)")
