@@ -85,6 +85,16 @@ class Shaping:
         return areas.take(self._group, -1), spans, np.sqrt(np.add.reduce(spans * spans, axis=-2))
 
 
+class _Stiffness(Solver):
+    """Judges the floor under f1. Without the kernel, a mechanism's K cannot even be factorised."""
+
+    def _violation_by_blocks(self, design: np.ndarray) -> float:
+        try:
+            return super()._violation_by_blocks(design)
+        except (np.linalg.LinAlgError, RuntimeError):
+            return 1.0
+
+
 class ShapeSolver:
     """A :class:`Solver` for designs with a shape. It keeps the degenerate ones from the kernel."""
 
@@ -93,7 +103,7 @@ class ShapeSolver:
         self._highest_mode = limits[-1].mode
         # An upper limit on f1 would take a mechanism for a success.
         floor = Limit(1, SOFTEST * min(limit.hertz for limit in limits), is_minimum=True)
-        self._stiffness = Solver(harmonics, [floor])
+        self._stiffness = _Stiffness(harmonics, [floor])
 
     def sound(self, designs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Which of the designs (n, D) are not degenerate, and the features of those."""

@@ -61,18 +61,12 @@ class Solver:
 
     def _mend_eigenvalues(self, designs: np.ndarray, values: np.ndarray) -> np.ndarray:
         for i in set(np.isnan(values).nonzero()[0].tolist()):
-            values[i] = self._by_blocks(designs[i], values.shape[1])
+            values[i] = self._harmonics.eigenvalues(designs[i], values.shape[1])
         values.sort()  # two that are nearly equal may have been found the wrong way round
         return values
 
     def _violation_by_blocks(self, design: np.ndarray) -> float:
-        return float(self._violation_of(self._by_blocks(design, self._highest_mode)))
-
-    def _by_blocks(self, design: np.ndarray, count: int) -> np.ndarray:
-        try:
-            return self._harmonics.eigenvalues(design, count)
-        except (np.linalg.LinAlgError, RuntimeError):  # K is singular: the shape is a mechanism
-            return np.zeros(count)
+        return float(self._violation_of(self._harmonics.eigenvalues(design, self._highest_mode)))
 
     def _violation_of(self, eigenvalues: np.ndarray) -> np.ndarray:
         return np.maximum(-margins(self._limits, fem.hertz(eigenvalues)), 0).sum(axis=-1)
