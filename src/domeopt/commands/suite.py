@@ -66,8 +66,7 @@ def league(args: Namespace) -> int:
     out = output_folder(args, "league")
     options = {name: getattr(args, name) for name in _OPTIONS}
     with only_json(args.json):
-        tune = args.tune
-        found = standings(load_optimisers(args), out=out, tune=tune, **options)
+        found = standings(load_optimisers(args), out=out, tune=args.tune, **options)
     for name, file in _FILES.items():
         disk.write(out / file, as_csv(found.tables[name].set_index("entrant")))
     table, notes = out / _FILES["runs"], [*found.cautions, *found.notes]

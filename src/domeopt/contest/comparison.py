@@ -18,7 +18,7 @@ from domeopt.drawing.exhibit import Exhibit, Picture, Table, number
 from domeopt.paper.folder import Folder
 from domeopt.paper.tables import Studies, dome_of
 from domeopt.proof.certificate import Proof, is_modest
-from domeopt.proof.classics import best_known
+from domeopt.proof.shapes import best_known
 from domeopt.readers import disk
 from domeopt.readers.problem import Problem
 from domeopt.referee.methods import MATCHED, Method, name_of

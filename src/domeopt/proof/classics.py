@@ -9,7 +9,6 @@ import numpy as np
 from domecore.errors import InputError
 from domeopt.proof import storage
 from domeopt.proof.certificate import OPTIMAL_GAP, Proof, certify, file_name, stored_proof
-from domeopt.proof.shapes import best_known as best_known
 from domeopt.readers.problem import Problem, load
 from domeopt.readers.published import DOMES
 
