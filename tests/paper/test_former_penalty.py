@@ -1,6 +1,7 @@
 """dome600's default penalty is the authors'. That of release 1.1.0 still gives its digits."""
 
 import digests
+import pytest
 
 import domeopt
 
@@ -22,3 +23,27 @@ def test_it_finds_the_stored_run_of_that_release_and_computes_the_same(monkeypat
     folder = domeopt.Notebook.data.parent / "tests" / "formats" / "former-penalty"
     [stored] = domeopt.study(DOME, runs=1, folder=folder, penalty=FORMER)
     assert digests.digest(stored) == digests.digest(fresh) and not stored.outdated
+
+
+@pytest.mark.parametrize(
+    ("formula", "eps2"),
+    [
+        ("lambda W, v, t: W * (1 + v) ** (2 + 1.5 * t)", 3.5),
+        ("lambda W, v, t: W * (v + 1) ** (3.5 * t + 2 * (1 - t))", 3.5),
+        ("lambda W, v, t: W * (1 + v) ** (1.5 + 2 * t)", 6),  # the same constants
+        ("lambda x: x", 6),
+        ("None", 6),
+    ],
+)
+def test_a_copy_of_notebook_12_is_recognised_by_the_values_of_its_formula(formula, eps2, recwarn):
+    cells = {"seen": []}
+    exec(
+        f"penalised = {formula}\n"
+        "def check_penalty(task, seed):\n"
+        "    task(task.bounds[:, 1])\n"
+        "    seen.append(task.penalise(1.0, 1.0, 1))",
+        cells,
+    )
+    domeopt.optimize(DOME, cells["check_penalty"], rising_penalty=True)
+    assert cells["seen"] == [pytest.approx(2**eps2)]
+    assert any("former penalty" in str(x.message) for x in recwarn) == (eps2 == 3.5)

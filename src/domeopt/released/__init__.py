@@ -9,7 +9,8 @@ import sys
 import warnings
 from importlib import import_module
 from importlib.machinery import ModuleSpec
-from types import FunctionType, ModuleType
+from math import isclose
+from types import ModuleType
 from typing import Any
 
 # Old package, new package, and the modules that went from one to the other, as "name" or
@@ -70,9 +71,7 @@ def settings_for(method: Any, settings: dict[str, Any]) -> dict[str, Any]:
     """
     if getattr(method, "__name__", "") != "check_penalty" or settings != {"rising_penalty": True}:
         return settings
-    formula = getattr(method, "__globals__", {}).get("penalised")
-    constants = formula.__code__.co_consts if isinstance(formula, FunctionType) else ()
-    if set(constants) - {None} != {1, 2, 1.5}:
+    if not _is_former_penalty(getattr(method, "__globals__", {}).get("penalised")):
         return settings
     warnings.warn(
         "this copy of notebook 12 has the former penalty of dome600, with eps2 from 2 to 3.5, and "
@@ -80,6 +79,14 @@ def settings_for(method: Any, settings: dict[str, Any]) -> dict[str, Any]:
         stacklevel=3,
     )
     return settings | {"penalty": (1, 2, 3.5)}
+
+
+def _is_former_penalty(formula: Any) -> bool:
+    """Whether ``formula(W, v, progress)`` is W (1 + v) ** eps2, with eps2 from 2 to 3.5."""
+    try:
+        return all(isclose(formula(2.0, 0.5, t), 2 * 1.5 ** (2 + 1.5 * t)) for t in (0, 0.5, 1))
+    except Exception:  # something else of the user's has that name
+        return False
 
 
 class OldPaths:
