@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
 .PHONY: paper figures reference suite lab test test-wheel test-browser test-latex test-octave test-lowest \
-	test-pins test-processors bench pins
+	test-pins test-processors test-released bench pins
 
 paper: .venv/installed  ## the paper's runs from scratch, then every table and figure
 	$(BIN)/domeopt paper --out . $(ARGS)
@@ -27,6 +27,9 @@ test: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+test-released: .venv/installed  ## copies of the notebooks of every release
+	$(BIN)/pytest tests/paper/test_released_copies.py -m released --numprocesses 2
 
 test-wheel: .venv/installed  ## install into new environments, and run the paper there
 	$(BIN)/pytest tests/project/test_installed.py -m wheel

@@ -1,148 +1,24 @@
-"""Notebooks under other parameters, today's and those of each release, run in this process.
+"""Notebooks under other parameters, run in this process."""
 
-tests/released/ keeps the code cells of each release, as users' copies have them.
-"""
-
-import ast
 import re
-import runpy
-import sys
-from itertools import chain, takewhile
+from itertools import takewhile
 from pathlib import Path
 from unittest.mock import patch
 
 import matplotlib as mpl
-import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
-from traitlets.config import Config
+from notebook_cells import COPIES, NOTEBOOKS, code, opening, outside_results, released
 
 import domeopt
 from domecore import fem, shade
 from domeopt.commands import reproduction
-from domeopt.drawing import scene
 from domeopt.readers import disk
 from domeopt.released import ranking, scorecard
 from domeopt.runs import workers
-
-NOTEBOOKS = sorted(disk.NOTEBOOKS.glob("*.ipynb"))
-RELEASED = Path(__file__).parents[1] / "released"
-TRIALS = {
-    "00_start": {},
-    "01_domes": {"dome": "dome600"},
-    "02_sensitivity": {"runs": 2},
-    "03_results": {"dome": "dome600", "runs": 2, "budget": 400},
-    "04_scorecard": {"runs": 2},
-    "05_optimum": {"dome": "dome600", "runs": 2},
-    "06_own_truss": {"budget": 400},
-    "07_own_design": {},
-    "08_own_optimiser": {"dome": "crowned-dome", "runs": 1, "budget": 200},
-    "09_explorer": {"runs": 1, "budget": 100},
-    "10_benchmarks": {},
-    "11_league": {},
-    "12_from_scratch": {"budget": 200},
-    "13_inside_shade": {"runs": 2, "budget": 200},
-    "14_shapes": {},
-}
-
-
-def released(name, release="9c0850d"):
-    return (RELEASED / release / f"{name}.txt").read_text(encoding="utf-8").split("# %%\n")[1:]
-
-
-def distinct_copies():
-    """(release, name) of each released notebook; of those that differ only in comments, one."""
-    paths = sorted(RELEASED.glob("*/*.txt"))
-    by_code = {ast.dump(ast.parse(path.read_text(encoding="utf-8"))): path for path in paths}
-    return [(path.parent.name, path.stem) for path in by_code.values()]
-
-
-COPIES = distinct_copies()
-
-
-def code(path):
-    return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-
-
-def opening(cells):
-    """The parameters, and only the call of Notebook from the cells after them."""
-    call = re.search(r"Notebook\([^()]*\)", "\n".join(cells[1:]))[0]
-    return [cells[0], f"import domeopt\nnotebook = domeopt.{call}"]
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch):
-    """Runs cells in tmp_path/notebooks as papermill would; gives (variables, captured output)."""
-    (tmp_path / "notebooks").mkdir()
-    monkeypatch.chdir(tmp_path / "notebooks")
-    monkeypatch.delenv("DOMEOPT_OUT", raising=False)
-    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
-    monkeypatch.setenv("IPYTHONDIR", str(tmp_path.with_name("ipython")))
-    monkeypatch.setattr(scene, "has_opengl", lambda: False)
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # IPython replaces it
-    shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
-
-    def run(cells, **parameters):
-        # As good as a new kernel; shell.reset() would spend its time collecting garbage.
-        for name in shell.user_ns.keys() - shell.user_ns_hidden.keys():
-            del shell.user_ns[name]
-        shell.history_manager.reset(new_session=False)
-        injected = "".join(f"{name} = {value!r}\n" for name, value in parameters.items())
-        with capture_output() as output:
-            cells = iter(cells)
-            for cell in chain([next(cells)], [f"# Parameters\n{injected}"] * bool(injected), cells):
-                shell.run_cell(cell, store_history=True).raise_error()
-        return shell.user_ns, output
-
-    with mpl.rc_context():
-        yield run
-    plt.close("all")
-    shell.restore_sys_module_state()
-    InteractiveShell.clear_instance()
-
-
-def outside_results(folder):
-    files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-    return [path for path in files if path.parts[0] != "results"]
-
-
-@pytest.mark.parametrize(("release", "name"), COPIES)
-def test_a_released_copy_runs_and_spares_the_paper(run, tmp_path, release, name):
-    _, output = run(released(name, release), **TRIALS[name])
-    assert outside_results(tmp_path) == []
-    if name not in ("00_start", "07_own_design"):
-        folder = Path(re.search(r"Output goes to (.*)\. The paper", output.stdout)[1])
-        assert folder.parts[:2] == ("..", "results") and any(folder.rglob("*.*"))
-    else:
-        assert "kg" in output.stdout + "".join(x.data["text/plain"] for x in output.outputs)
-    if name == "03_results":
-        captions = [x.data["text/plain"] for x in output.outputs]
-        captions += [path.read_text("utf-8").splitlines()[0] for path in folder.rglob("*.tex")]
-        assert len(captions) == (16 if release == "115b305" else 12)
-        assert all(text.count("We use 2 runs of 400 evaluations") == 1 for text in captions)
-    if name == "02_sensitivity":
-        assert "too few runs to tell any size from N = 50" in output.outputs[0].data["text/plain"]
-    if name == "04_scorecard":
-        assert any("Computed from 2 runs" in x.data["text/plain"] for x in output.outputs)
-
-
-def test_a_released_notebook_12_passes_its_own_checks_at_its_full_budget(run):
-    with pytest.warns(UserWarning, match="former penalty of dome600"):
-        run(released("12_from_scratch", "115b305"))
-
-
-@pytest.mark.parametrize("release", ["be24bc9", "bbb310d", "115b305"])
-def test_the_released_entrants_run(release):
-    entrants = runpy.run_path(str(RELEASED / release / "entrants.py"))
-    optimisers = [*entrants["RANKED"].values(), *entrants["UNRANKED"].values()]
-    optimisers.append(entrants["on_log_areas"](entrants["shade"]))
-    problem = domeopt.load("ten-bar")
-    for optimiser in optimisers:
-        assert domeopt.optimize(problem, optimiser, budget=400).evaluations == 400, optimiser
 
 
 def another(value):
