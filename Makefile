@@ -1,6 +1,5 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
 .PHONY: paper figures reference suite lab test test-wheel test-browser test-latex test-octave test-lowest \
 	test-pins test-processors test-released bench pins
@@ -20,7 +19,7 @@ suite: .venv/installed  ## the repetitions, the seven proofs and the league; ARG
 	$(BIN)/domeopt suite --out . $(ARGS)
 
 lab: .venv/installed
-	$(BIN)/jupyter lab notebooks/00_start.ipynb $(ARGS)
+	$(BIN)/jupyter lab --notebook-dir . notebooks/00_start.ipynb $(ARGS)
 
 test: .venv/installed
 	$(BIN)/ruff check .
@@ -53,7 +52,7 @@ test-processors: .venv/installed  ## the same digits on imitations of older x86 
 	$(BIN)/pytest tests/core/test_digits.py -m processors
 
 bench: .venv/installed
-	$(INSTALL) '.[bench]'
+	$(BIN)/python -m pip install --quiet --only-binary :all: --constraint constraints.txt --editable '.[bench]'
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
 pins:  ## pin the newest versions for every platform; ARGS=--no-upgrade keeps those that still fit
@@ -64,7 +63,5 @@ pins:  ## pin the newest versions for every platform; ARGS=--no-upgrade keeps th
 		--upgrade $(ARGS)
 
 .venv/installed: pyproject.toml constraints.txt
-	$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "domeopt needs Python 3.11+")'
-	$(PYTHON) -m venv .venv
-	$(INSTALL) '.[test]'
+	$(PYTHON) tools/install.py
 	touch $@

@@ -1,4 +1,4 @@
-"""The code cells of today's notebooks, and of those in tests/released/, as users' copies have them."""
+"""The code cells of the notebooks: those of today, and the copies in tests/released/."""
 
 import ast
 import re
