@@ -6,11 +6,10 @@ import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from IPython.display import display
-from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from domecore.errors import InputError
@@ -24,6 +23,9 @@ from domeopt.paper.analyses import Analyses
 from domeopt.paper.experiments import PENALTY_CREDIT, Paper
 from domeopt.paper.tables import Studies, dome_of
 from domeopt.readers import disk, published
+
+if TYPE_CHECKING:  # domeopt.drawing must be the first to import matplotlib
+    from matplotlib.figure import Figure
 
 Runs = list[Result] | Studies
 
@@ -82,7 +84,7 @@ class Notebook(Paper, Analyses):
         table = Table.of(_file_name(name), caption, numbers, formats, note)
         self.show(replace(table, studies=_studies(runs)))
 
-    def figure(self, name: str, caption: str, figure: Figure, runs: Runs | None = None) -> None:
+    def figure(self, name: str, caption: str, figure: "Figure", runs: Runs | None = None) -> None:
         """Save as figures/``name``.png and .pdf, and display. See :meth:`table` for ``runs``."""
         self.show(Picture(_file_name(name), caption, figure, studies=_studies(runs)))
         if pyplot := sys.modules.get("matplotlib.pyplot"):
