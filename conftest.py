@@ -8,6 +8,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("PYTHONWARNINGS", "ignore:no OpenGL here")
 
 
+def pytest_ignore_collect(collection_path):
+    """As in `make paper`, a notebook that is not listed is the user's own."""
+    from domeopt.commands.pipeline import listed_notebooks
+
+    is_stray = collection_path.suffix == ".ipynb" and collection_path not in listed_notebooks()
+    return is_stray or None  # None leaves the decision to pytest
+
+
 @pytest.hookimpl(trylast=True)
 def pytest_sessionstart(session):
     # nbval runs the notebooks with their default parameters, and they must not write to the tree.

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import nbformat
 
-from domeopt.readers import disk
+from domeopt.commands.pipeline import listed_notebooks
 
-NOTEBOOKS = sorted(disk.NOTEBOOKS.glob("*.ipynb"))
+NOTEBOOKS = listed_notebooks()
 RELEASED = Path(__file__).parent / "released"
 
 

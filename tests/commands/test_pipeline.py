@@ -5,17 +5,22 @@ import os
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import filelock
 import nbformat
 import pandas as pd
 import pytest
+from notebook_cells import NOTEBOOKS
 from processes import kill, python, wait_for
 
+import domeopt
+from domeopt.commands import reproduction
 from domeopt.commands.execute import execute
 from domeopt.readers import disk
+from domeopt.runs.protocol import Protocol
 
-NOTEBOOKS = sorted(disk.NOTEBOOKS.glob("*.ipynb"))
+STRAYS = ("._00_start.ipynb", "16_variant_paper-Copy1.ipynb", "Untitled.ipynb")
 IN_THE_REPORT = ("01", "02", "03", "04", "05", "10", "11", "14", "15")
 FROM_FOLDER = """
 import pathlib, sys
@@ -32,13 +37,22 @@ def code(path):
 
 @pytest.fixture(scope="module")
 def sources(tmp_path_factory):
-    """Without the notebooks that would only repeat here, cell for cell, their run under nbval."""
+    """Without the notebooks that would only repeat here, cell for cell, their run under nbval.
+
+    With notebooks that are not listed, and that would fail if they were run.
+    """
     folder = tmp_path_factory.mktemp("sources") / "notebooks"
-    shutil.copytree(disk.NOTEBOOKS, folder, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    shutil.copytree(disk.NOTEBOOKS, folder, ignore=shutil.ignore_patterns(".*", "__*", "*.ipynb"))
+    listing = (folder / "README.md").read_text("utf-8")
     for path in NOTEBOOKS:
         has_protocol = re.search(r"(?m)^(runs|budget|seed) =", code(path)[0].source)
-        if not has_protocol and not path.name.startswith(IN_THE_REPORT):
-            (folder / path.name).unlink()
+        if has_protocol or path.name.startswith(IN_THE_REPORT):
+            shutil.copy(path, folder)
+        else:
+            listing = listing.replace(f"({path.name})", "")
+    disk.write(folder / "README.md", listing)
+    for name in STRAYS:
+        disk.write(folder / name, b"\0\5\26\7")
     return folder
 
 
@@ -68,6 +82,7 @@ def out(tmp_path_factory, sources):
         printed, errors = process.communicate(timeout=900)
         assert process.returncode == 0, errors
         assert re.search(r"Time taken: runs \d+ s, proofs \d+ s, notebooks \d+ s", printed)
+        assert f"does not list them: {', '.join(STRAYS)}\n" in printed
     return out
 
 
@@ -81,7 +96,8 @@ def test_every_table_and_figure_is_written(out, sources):
     assert numbers("fig*.pdf") == list(range(1, 10))
     assert numbers("tables/table*.csv") == numbers("tables/table*.tex") == list(range(2, 17))
     copies = {path.name for path in out.glob("notebooks/*")}
-    assert copies == {path.name for path in sources.glob("*.*")} and "entrants.py" in copies
+    assert copies == {path.name for path in sources.glob("*.*")} - set(STRAYS)
+    assert "entrants.py" in copies
     assert not (out / "unfinished").exists()
 
 
@@ -156,6 +172,34 @@ def test_printed_text_is_stored_alike_however_it_was_flushed(tmp_path):
     path = one_cell(tmp_path, "import time; print(1, flush=True); time.sleep(0.3); print(2)")
     [cell] = execute(path, {}, {}).cells
     assert [output.text for output in cell.outputs] == ["1\n2\n"]
+
+
+def test_a_picture_is_kept_whatever_backend_the_shell_names(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    path = one_cell(tmp_path, "import matplotlib.pyplot as plt; plt.plot([1, 2]); plt.show()")
+    [cell] = execute(path, {}, {}).cells
+    assert "image/png" in cell.outputs[0].data
+
+
+def test_a_listed_notebook_that_is_missing_stops_the_paper_before_its_runs(cli, monkeypatch):
+    monkeypatch.setattr(disk, "NOTEBOOKS", Path("notebooks"))
+    disk.write(Path("notebooks", "README.md"), "[mine](17_mine.ipynb)")
+    status, _, errors = cli("paper", "--out", "out")
+    assert status == 2 and "lists a missing 17_mine.ipynb" in errors
+    assert not any(Path("out").rglob("*.json.gz"))
+
+
+def test_the_hidden_files_of_macos_are_no_data(tmp_path, monkeypatch):
+    monkeypatch.setattr(disk, "DATA", tmp_path)
+    monkeypatch.setattr(reproduction, "REFERENCE", tmp_path)
+    for name in ("problems/._dome600.toml", "._spans.csv"):
+        disk.write(tmp_path / name, b"\0\5\26\7")
+    disk.write(tmp_path / "spans.csv", ",m\ndome600,28\n")
+    check = reproduction.check_tables(tmp_path, Protocol())
+    assert [finding.state for finding in check.findings] == ["identical"]
+    with pytest.raises(domeopt.InputError) as error:
+        domeopt.load("dome600")
+    assert "._" not in str(error.value)
 
 
 def test_a_notebook_imports_a_module_beside_it(tmp_path):

@@ -242,10 +242,9 @@ def test_notebooks_use_public_names_alone(path):
     assert members - {"items", "values"} <= documented
 
 
-@pytest.mark.parametrize("name", ["00_start.ipynb", "README.md"])
-def test_the_start_notebook_and_the_list_lead_to_all_others(name):
-    start = (disk.NOTEBOOKS / name).read_text(encoding="utf-8")
-    assert [path.name for path in NOTEBOOKS[1:] if f"({path.name})" not in start] == []
+def test_the_start_notebook_and_the_list_name_the_same_notebooks():
+    linked = re.findall(r"\]\((\w+\.ipynb)", NOTEBOOKS[0].read_text(encoding="utf-8"))
+    assert sorted(set(linked)) == [path.name for path in NOTEBOOKS[1:]]
 
 
 @pytest.mark.parametrize("changed", ["nothing", "the FEM", "SHADE"])

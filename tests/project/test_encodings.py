@@ -23,7 +23,7 @@ def sources():
         for path in (ROOT / folder).rglob("*.py"):
             if ROOT / "tests" / "released" not in path.parents:  # frozen
                 yield path.name, path.read_text(encoding="utf-8")
-    for path in (ROOT / "notebooks").glob("*.ipynb"):
+    for path in NOTEBOOKS:
         for cell in json.loads(path.read_bytes())["cells"]:
             if cell["cell_type"] == "code":
                 yield path.name, TransformerManager().transform_cell("".join(cell["source"]))

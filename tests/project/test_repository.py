@@ -11,6 +11,7 @@ from importlib import import_module
 
 import pandas as pd
 import pytest
+from notebook_cells import NOTEBOOKS
 
 import domeopt
 from domeopt.paper.experiments import Paper
@@ -222,7 +223,7 @@ def test_the_borrowed_penalty_settings_are_credited():
 
 
 def test_links_lead_somewhere():
-    for path in [*ROOT.glob("*.md"), *ROOT.glob("[dfn]*/*.md"), *disk.NOTEBOOKS.glob("*.ipynb")]:
+    for path in [*ROOT.glob("*.md"), *ROOT.glob("[dfn]*/*.md"), *NOTEBOOKS]:
         links = re.findall(r"\]\((?!http)([\w./-]+)(?:#([\w-]+))?", path.read_text("utf-8"))
         for target, anchor in links:
             assert (path.parent / target).exists(), (path, target)

@@ -34,7 +34,9 @@ def execute(path: Path, parameters: dict[str, Any], environment: dict[str, str])
         copy = Path(scratch, path.name)
         nbformat.write(source, copy)
         # IPython's folder is empty, so that the user's start-up files cannot change a result.
-        manager = _kernel_manager(path.parent, environment | {"IPYTHONDIR": scratch})
+        # With any other backend, pictures would be lost or would wait in a window.
+        fixed = {"IPYTHONDIR": scratch, "MPLBACKEND": "inline"}
+        manager = _kernel_manager(path.parent, environment | fixed)
         try:
             executed = papermill.execute_notebook(
                 copy,

@@ -6,6 +6,7 @@ The repetitions and the work beyond the paper are those of `domeopt suite`, and 
 """
 
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -20,7 +21,7 @@ import nbformat
 from joblib.externals.loky import get_reusable_executor
 from tqdm import tqdm
 
-from domecore.errors import whole
+from domecore.errors import InputError, whole
 from domeopt.commands.execute import execute
 from domeopt.commands.report import index, report
 from domeopt.commands.reproduction import ReproductionCheck, check_tables
@@ -59,6 +60,7 @@ def rebuild(
         out / "unfinished" / ("redraw" if stored else "fresh"), runs, budget, seed, sources
     )
     workers = joblib.cpu_count() if workers is None else whole("workers", workers, 1, 4096)
+    notebooks = _notebooks_to_run()
     seconds: dict[str, float] = {}
     with _locked(out):
         with _timed(seconds, "runs"):
@@ -66,7 +68,7 @@ def rebuild(
         with _timed(seconds, "proofs"):
             _proofs(paper, workers)
         with _timed(seconds, "notebooks"):
-            executed = _notebooks(paper, sources, workers, cluster)
+            executed = _notebooks(notebooks, paper, sources, workers, cluster)
         # In the draft, so that no earlier table can stand in for one that was not made.
         check = check_tables(paper.root / "figures" / "tables", paper.protocol, stored)
         disk.write(paper.root / REPORT, report(executed, check))
@@ -105,11 +107,26 @@ def _proofs(paper: Paper, workers: int) -> None:
     get_reusable_executor().shutdown()  # the notebooks need the workers' memory
 
 
+def listed_notebooks() -> list[Path]:
+    """Those to which notebooks/README.md links. JupyterLab and its users leave others there."""
+    listing = (disk.NOTEBOOKS / "README.md").read_text("utf-8")
+    names = re.findall(r"\]\(([^/)]+\.ipynb)\)", listing)
+    return sorted({disk.NOTEBOOKS / name for name in names})
+
+
+def _notebooks_to_run() -> list[Path]:
+    listed, present = set(listed_notebooks()), set(disk.NOTEBOOKS.glob("*.ipynb"))
+    if missing := sorted(path.name for path in listed - present):
+        raise InputError(f"{disk.NOTEBOOKS}: README.md lists a missing {', '.join(missing)}")
+    if strays := sorted(path.name for path in present - listed):
+        print(f"Left out, because notebooks/README.md does not list them: {', '.join(strays)}")
+    return sorted(listed, key=_turn)
+
+
 def _notebooks(
-    paper: Paper, sources: list[Path], workers: int, cluster: str | None
+    paths: list[Path], paper: Paper, sources: list[Path], workers: int, cluster: str | None
 ) -> dict[str, Any]:
     """Execute every notebook, and put a copy with its outputs in the draft."""
-    paths = sorted(disk.NOTEBOOKS.glob("*.ipynb"), key=_turn)
     given = _changed_protocol(paper) | {"cluster": cluster or ""}
     environment = {
         parameters.OUT: str(paper.root),
@@ -131,7 +148,7 @@ def _notebooks(
     with ThreadPool(kernels) as pool:
         executed = dict(tqdm(pool.imap_unordered(run, paths), total=len(paths), unit="notebook"))
     # The copies import the modules, and the index of the figures links to the list.
-    for helper in [*disk.NOTEBOOKS.glob("*.py"), *disk.NOTEBOOKS.glob("*.md")]:
+    for helper in [*disk.NOTEBOOKS.glob("[!.]*.py"), *disk.NOTEBOOKS.glob("[!.]*.md")]:
         disk.write(paper.root / "notebooks" / helper.name, helper.read_bytes())
     return executed
 

@@ -81,7 +81,7 @@ def libraries() -> dict[str, str]:
     try:
         return store.versions() | {name: version(name) for name in ("cma", "minionpy")}
     except PackageNotFoundError as error:
-        hint = "install domeopt with its 'league' extra"
+        hint = "install domeopt with its 'league' extra, on Python 3.11 to 3.14"
         raise InputError(f"the league's entrants need {error.name}: {hint}") from None
 
 

@@ -60,7 +60,7 @@ def _shipped_files() -> dict[str, Path]:
     """By the name of the problem, which may differ from that of its file."""
     return {
         tomllib.loads(path.read_text(encoding="utf-8")).get("name", path.stem): path
-        for path in (disk.DATA / "problems").glob("*.toml")
+        for path in (disk.DATA / "problems").glob("[!.]*.toml")
     }
 
 

@@ -52,7 +52,7 @@ def best_known(problem: Problem, root: str | Path | None = None) -> Result | Non
     """
     require_problem(problem)
     for data in [*([Path(root, "data")] if root else []), disk.DATA]:
-        for path in (data / FOLDER).glob(f"*-{problem.definition.digest[:10]}.json.gz"):
+        for path in (data / FOLDER).glob(f"[!.]*-{problem.definition.digest[:10]}.json.gz"):
             return _read(path, problem)
     return None
 

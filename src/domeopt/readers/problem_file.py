@@ -24,7 +24,7 @@ KEYS = _REQUIRED + _USUAL + _OPTIONAL
 
 def locate(problem: str | Path) -> Path:
     """The file of a shipped problem's name, or else the path itself."""
-    shipped = {path.stem: path for path in sorted((disk.DATA / "problems").glob("*.toml"))}
+    shipped = {path.stem: path for path in sorted((disk.DATA / "problems").glob("[!.]*.toml"))}
     if isinstance(problem, str) and problem in shipped:
         return shipped[problem]
     if not isinstance(problem, str | Path):
