@@ -34,6 +34,7 @@ _PENALTY = (
 # The module of each command that is not in commands.py.
 _HOMES = {
     "paper": "paper",
+    "check": "reviews",
     "certify": "proofs",
     "verify": "proofs",
     "compare": "contests",

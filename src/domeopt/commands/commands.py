@@ -1,4 +1,4 @@
-"""`domeopt optimize` and `domeopt check`. A function returns the exit status."""
+"""`domeopt optimize`. The function returns the exit status."""
 
 import warnings
 from argparse import Namespace
@@ -8,10 +8,9 @@ from typing import Any
 import domeopt
 from domecore.errors import InputError
 from domeopt.commands import summaries
-from domeopt.commands.common import announce, chosen_problem, conclude, output_folder, print_json
+from domeopt.commands.common import announce, chosen_problem, conclude, output_folder
 from domeopt.gradient.rounding import printable
 from domeopt.readers.results import problem_stem
-from domeopt.review.verdict import INFEASIBLE, ROUNDING
 from domeopt.runs.initial import initial_design
 
 
@@ -48,16 +47,3 @@ def _warn_of_earlier_files(out: Path, written: list[Path]) -> None:
     if earlier := [name for name in names if (out / name).exists()]:
         complaint = f"{out} still holds an earlier result, not of this run: {', '.join(earlier)}"
         warnings.warn(complaint, stacklevel=1)
-
-
-def check(args: Namespace) -> int:
-    problem = chosen_problem(args)
-    reviews = domeopt.check(problem, args.design, args.unit, not args.no_optimum, args.order)
-    if args.json:
-        facts = [summaries.review_facts(problem, review) for review in reviews]
-        print_json(problem, {"designs": facts})
-    else:
-        print(f"read {reviews[0].reading}\n")
-        print("\n\n".join("\n".join(summaries.review_lines(problem, r)) for r in reviews))
-    verdicts = {review.verdict for review in reviews}
-    return 1 if INFEASIBLE in verdicts else 3 if ROUNDING in verdicts else 0
