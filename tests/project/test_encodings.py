@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 from IPython.core.inputtransformer2 import TransformerManager
+from notebook_cells import NOTEBOOKS
 
 ROOT = Path(__file__).parents[2]
 ARGUMENTS_BEFORE_ENCODING = {"read_text": 0, "write_text": 1}
@@ -20,7 +21,7 @@ def calls_without_encoding(source):
 
 def sources():
     for folder in "src", "tests", "benchmarks", "notebooks", "tools":
-        for path in (ROOT / folder).rglob("*.py"):
+        for path in (ROOT / folder).rglob("[!.]*.py"):
             if ROOT / "tests" / "released" not in path.parents:  # frozen
                 yield path.name, path.read_text(encoding="utf-8")
     for path in NOTEBOOKS:

@@ -1,6 +1,9 @@
 """The pins on platforms that we do not run, and the libraries that some of them lack."""
 
 import os
+import re
+import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +17,7 @@ import domeopt
 from domeopt.drawing.exports import opensees_script
 
 ROOT = Path(__file__).parents[2]
-PYTHONS = ("3.11", "3.12", "3.13", "3.14")
+PYTHONS = ("3.11", "3.12", "3.13", "3.14", "3.15")
 # The Pythons for which each platform gets OpenSeesPy, as docs/install.md says.
 OPENSEES = {
     "x86_64-manylinux_2_28": PYTHONS,
@@ -24,7 +27,8 @@ OPENSEES = {
     "x86_64-apple-darwin": (),
 }
 TARGETS = [(platform, python) for platform in OPENSEES for python in PYTHONS]
-TARGETS.remove(("x86_64-apple-darwin", "3.14"))  # numba has no wheel
+for newer in PYTHONS[3:]:
+    TARGETS.remove(("x86_64-apple-darwin", newer))  # numba has no wheel
 
 
 @pytest.mark.pins
@@ -41,7 +45,37 @@ def test_every_dependency_is_pinned_to_a_wheel(platform, python):
     assert set(resolved) - set((ROOT / "constraints.txt").read_text("utf-8").split()) == set()
     names = {pin.split("==")[0] for pin in resolved}
     assert ("openseespy" in names) == (python in OPENSEES[platform])
-    assert ("minionpy" in names) == (platform != "aarch64-manylinux_2_28")
+    assert ("minionpy" in names) == (platform != "aarch64-manylinux_2_28" and python != "3.15")
+
+
+def test_the_installer_the_manual_and_ci_name_the_same_pythons():
+    installer = runpy.run_path(str(ROOT / "tools" / "install.py"))
+    oldest, newest = ("{}.{}".format(*installer[name]) for name in ("OLDEST", "NEWEST"))
+    assert (oldest, newest) == (PYTHONS[0], PYTHONS[-1])
+    for name in ("README.md", "docs/install.md", "tools/install.py"):
+        assert f"Python {oldest} to {newest}" in (ROOT / name).read_text("utf-8"), name
+    for name in (".ci/run", ".github/workflows/test.yml"):
+        assert {newest, "3.14"} <= set(re.findall(r"3\.\d+", (ROOT / name).read_text("utf-8")))
+
+
+@pytest.mark.parametrize("version", [(3, 10, 9), (3, 16, 0)])
+def test_the_installer_stops_at_once_on_a_python_without_wheels(version, tmp_path):
+    (tmp_path / "tools").mkdir()
+    script = shutil.copy(ROOT / "tools" / "install.py", tmp_path / "tools")
+    code = f"import runpy, sys; sys.version_info = {version}"
+    code += "; runpy.run_path(sys.argv[1], run_name='__main__')"
+    ended = subprocess.run([sys.executable, "-c", code, script], capture_output=True, text=True)
+    assert ended.returncode == 1 and not (tmp_path / ".venv").exists()
+    assert "Python 3.11 to 3.15" in ended.stderr and "make paper PYTHON=" in ended.stderr
+
+
+@pytest.mark.parametrize("name", ["Notebook", "compare", "league", "export"])
+def test_a_process_that_has_loaded_minionpy_writes_its_first_pdf(name):
+    require_wheel("league")
+    code = f"import io, minionpy, domeopt; domeopt.{name}; import matplotlib.figure"
+    code += "; pdf = io.BytesIO(); matplotlib.figure.Figure().savefig(pdf, format='pdf')"
+    code += "; print(pdf.getvalue()[:4])"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "b'%PDF'\n"
 
 
 @needs_posix("killpg")

@@ -159,9 +159,8 @@ def check_tables(tables: Path, protocol: Protocol, redrawn: bool = False) -> Rep
     """Compare each shipped table with its namesake in the folder ``tables``."""
     if protocol != Protocol():
         return ReproductionCheck([], nothing_to_compare(protocol))
-    shipped = sorted(
-        REFERENCE.glob("[!.]*.csv"), key=lambda x: (not _OF_THE_PAPER.match(x.stem), x)
-    )
+    files = REFERENCE.glob("[!.]*.csv")  # macOS leaves hidden ones
+    shipped = sorted(files, key=lambda x: (not _OF_THE_PAPER.match(x.stem), x))
     findings = [compare(tables / path.name, path) for path in shipped]
     if not findings:
         findings = [Finding("data/reference", DIFFERS, "the shipped tables are missing")]
