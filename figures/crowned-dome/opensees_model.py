@@ -17,7 +17,7 @@ NAME = 'crowned dome'
 CONSISTENT_MASS = 1
 MODES, FREEDOMS = 5, 84
 # In Hz. They are used only at the end, to compare with the result of OpenSees.
-BY_DOMEOPT = [11.500000120806197, 12.000000212517342, 12.000000212517348, 12.008334170078978, 12.008334170078987]
+BY_DOMEOPT = [11.500000120806197, 12.000000212517344, 12.000000212517348, 12.008334170078982, 12.008334170078983]
 # (node, coordinates, fixed directions, added mass)
 NODES = [
     (1, [0.0, 0.0, 7.0], [0, 0, 0], 600.0),

@@ -25,6 +25,7 @@ class Folder:
             names = os.environ.get(STORED, str(disk.DATA)).split(os.pathsep)
             stored = [Path(name) for name in names if name]
         self.stored = [*([self.root / "data"] if self.root else []), *stored]
+        self._written: list[Path] = []
 
     def results(
         self, runs: list[Run], workers: int | None = None, cluster: Any = None
@@ -48,4 +49,4 @@ class Folder:
     def save(self, exhibit: Exhibit) -> None:
         if self.root:
             for name, content in exhibit.files().items():
-                disk.write(self.root / "figures" / name, content)
+                self._written.append(disk.write(self.root / "figures" / name, content))

@@ -1,6 +1,7 @@
 """What a notebook needs: its parameters checked, its folder, and a way to show results."""
 
 import html
+import os
 import re
 import sys
 from collections.abc import Mapping
@@ -18,7 +19,7 @@ from domeopt.drawing import dome_views, drawings, style
 from domeopt.drawing.exhibit import Exhibit, Picture, Table
 from domeopt.model import titles
 from domeopt.model.problem import Problem
-from domeopt.paper import borrowing, parameters, scorecard
+from domeopt.paper import borrowing, folder, links, parameters, scorecard
 from domeopt.paper.analyses import Analyses
 from domeopt.paper.experiments import PENALTY_CREDIT, Paper
 from domeopt.paper.tables import Studies, dome_of
@@ -58,6 +59,8 @@ class Notebook(Paper, Analyses):
         super().__init__(root, stored=None, **protocol)
         if self._set_aside:  # a rebuilt paper's notebooks show the results beside them
             self.stored.insert(1, parameters.top() / "data")
+        is_draft = folder.STORED in os.environ and not out  # the pipeline saves it in root
+        self._here = root / "notebooks" if is_draft else Path.cwd()
         style.adopt()
         if out is not None:  # a notebook without that parameter may well write nothing
             self._say_where()
@@ -126,6 +129,18 @@ class Notebook(Paper, Analyses):
         """
         areas = [problem.one_design(design) for problem, design in designs.items()]
         self.show(drawings.gallery(list(designs), areas, _file_name(name), caption))
+
+    def links(self, *paths: str | Path) -> None:
+        """Display links to the tables and figures saved so far, and to other files or folders.
+
+        >>> notebook.links(*domeopt.export(problem, design, "results/mine"))  # doctest: +SKIP
+        """
+        files = list(self._written)
+        for path in map(Path, paths):
+            if not path.exists():
+                raise InputError(f"{path}: there is no such file or folder to link to")
+            files += path.rglob("[!.]*") if path.is_dir() else [path]
+        display(links.listing([x for x in files if x.is_file()], self.root, self._here), raw=True)
 
     def explorer(self, dome: str = "dome600") -> object:
         """A widget that turns the domes in 3D, animates their modes and moves their limits.
