@@ -19,7 +19,7 @@ suite: .venv/installed  ## the repetitions, the seven proofs and the league; ARG
 	$(BIN)/domeopt suite --out . $(ARGS)
 
 lab: .venv/installed
-	$(BIN)/jupyter lab --notebook-dir . notebooks/00_start.ipynb $(ARGS)
+	$(BIN)/jupyter-lab --notebook-dir . notebooks/00_start.ipynb $(ARGS)
 
 test: .venv/installed
 	$(BIN)/ruff check .

@@ -17,9 +17,13 @@ def needs_posix(feature):
     return pytest.mark.skipif(os.name != "posix", reason=f"Windows has no {feature}")
 
 
-@contextmanager
 def python(*arguments, **options):
-    command = [sys.executable, *map(str, arguments)]
+    return started(sys.executable, *arguments, **options)
+
+
+@contextmanager
+def started(*arguments, **options):
+    command = list(map(str, arguments))
     with subprocess.Popen(command, start_new_session=True, text=True, **options) as process:
         try:
             yield process
@@ -28,7 +32,7 @@ def python(*arguments, **options):
 
 
 def kill(process):
-    """End a process of `python` at once, with the processes that it started."""
+    """End a process of `started` at once, with the processes that it started."""
     if os.name == "posix":
         # macOS refuses to signal a group that holds only zombies.
         with suppress(ProcessLookupError, PermissionError):

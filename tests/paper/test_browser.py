@@ -2,18 +2,24 @@
 
 import math
 import os
+import posixpath
 import re
+import shlex
 import shutil
-import socket
 import subprocess
+import sys
+from pathlib import Path
 
+import nbformat
 import pytest
+from notebook_cells import NOTEBOOKS
 from playwright.sync_api import expect, sync_playwright
-from processes import free_port, python, wait_for
+from processes import free_port, started, wait_for
 
 from domeopt.readers import disk
 
 pytestmark = pytest.mark.browser
+BIN = Path(sys.executable).parent
 SHOTS = disk.HOME / "build" / "screenshots"
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 TRACE = "() => document.querySelector('.js-plotly-plot')._fullData[0]"
@@ -32,27 +38,38 @@ def chromium():
     return path
 
 
+def documented_command():
+    """That of docs/install.md, which runs without make."""
+    manual = (disk.HOME / "docs" / "install.md").read_text("utf-8")
+    program, *arguments = re.search(r"(?m)^\| `lab` \| `(.*?)`", manual)[1].split()
+    return [BIN / program, *arguments]
+
+
 @pytest.fixture
-def page(tmp_path):
-    shutil.copytree(disk.NOTEBOOKS, tmp_path / "notebooks")
-    port = free_port()
-    options = [f"--port={port}", "--ip=127.0.0.1", "--no-browser", "--IdentityProvider.token=test"]
+def page(request, tmp_path):
+    """What JupyterLab opens in the browser, when it is started in a copy of the repository."""
+    unwanted = shutil.ignore_patterns(".*", "build", "results", "unfinished", "__pycache__")
+    shutil.copytree(disk.HOME, tmp_path, ignore=unwanted, dirs_exist_ok=True)
+    options = [f"--port={free_port()}", "--ip=127.0.0.1", "--IdentityProvider.token=test"]
     options += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
     options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.append("--allow-root")
+    command = [*documented_command(), *options]
+    if getattr(request, "param", None) == "make":
+        command = ["make", "lab", "--old-file=.venv/installed", f"BIN={BIN}"]
+        command.append(f"ARGS={' '.join(options)}")
     private = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR")
     environment = os.environ | dict.fromkeys(private, str(tmp_path / "jupyter"))
+    del environment["DOMEOPT_OUT"]  # a user has none
+    # In place of the user's browser, this notes the address that the Lab wants to open.
+    note = "import sys, pathlib; pathlib.Path('address').write_text(sys.argv[1])"
+    environment["BROWSER"] = f"{shlex.join([sys.executable, '-c', note])} %s"
+    address = tmp_path / "address"
 
-    def listening():
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", port)) == 0
-
-    lab = python(
-        "-m", "jupyterlab", *options, cwd=tmp_path, env=environment, stderr=subprocess.DEVNULL
-    )
+    lab = started(*command, cwd=tmp_path, env=environment, stderr=subprocess.DEVNULL)
     with lab as server, sync_playwright() as playwright:
-        wait_for(listening)
+        wait_for(lambda: address.exists() and address.stat().st_size)
         browser = playwright.chromium.launch(
             executable_path=chromium(), args=[*OFFLINE, "--enable-unsafe-swiftshader"]
         )
@@ -60,12 +77,41 @@ def page(tmp_path):
         page.add_init_script(LATE)
         page.set_default_timeout(120_000)
         expect.set_options(timeout=120_000)
-        page.goto(f"http://127.0.0.1:{port}/lab/tree/notebooks/00_start.ipynb?token=test")
+        page.goto(address.read_text("utf-8"))
+        page.wait_for_url("**/lab/tree/notebooks/00_start.ipynb*")
         yield page
         page.screenshot(path=SHOTS / "last.png")
         browser.close()
-        server.terminate()  # lets it stop its kernels
+        server.terminate()  # lets it stop its kernels; make passes the signal on
         server.wait(60)
+
+
+def links(path):
+    """The files to which a notebook links, in its text and in its outputs."""
+    pages = []
+    for cell in nbformat.read(path, 4).cells:
+        outputs = [output.get("data", {}) for output in cell.get("outputs", [])]
+        pages += [x.get(kind, "") for x in outputs for kind in ("text/html", "text/markdown")]
+        pages += [cell.source] * (cell.cell_type == "markdown")
+    return set(re.findall(r'(?:\]\(|href=")(?!http)([^)"#]+)', "\n".join(pages)))
+
+
+@pytest.mark.parametrize("page", ["make", "the documented command"], indirect=True)
+def test_every_link_of_every_notebook_opens(page):
+    server = page.url.partition("/lab")[0]
+
+    def opens(link):  # the Lab asks its server in this way when a link is clicked
+        target = posixpath.normpath(f"notebooks/{link}")
+        return page.request.get(f"{server}/api/contents/{target}?content=0&token=test").ok
+
+    found = {(path.name, link) for path in NOTEBOOKS for link in links(path)}
+    assert ("00_start.ipynb", "../docs/glossary.md") in found and not opens("../docs/none.md")
+    assert [(name, link) for name, link in found if not opens(link)] == []
+
+    page.get_by_role("link", name="glossary").click()
+    expect(page.locator(".lm-TabBar-tab.jp-mod-current")).to_contain_text("glossary.md")
+    page.wait_for_timeout(1500)
+    page.screenshot(path=SHOTS / "glossary.png")
 
 
 def run_all(page):

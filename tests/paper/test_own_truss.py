@@ -4,8 +4,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from test_notebooks import code, opening
-from test_notebooks import run as run
+from notebook_cells import code, opening
 
 import domeopt
 from domeopt.commands.summaries import NOT_TO_BUILD
