@@ -3,7 +3,6 @@
 Any Python 3 must be able to read this file, so that it can say which versions work.
 """
 
-import json
 import os
 import platform
 import subprocess
@@ -42,18 +41,8 @@ def install_libraries():
         sys.exit(cause + ADVICE)
 
 
-def show_the_manual_as_pages():
-    """JupyterLab would open a link to the manual as source text."""
-    path = VENV / "etc" / "jupyter" / "labconfig" / "default_setting_overrides.json"
-    viewers = {"defaultViewers": {"markdown": "Markdown Preview"}}
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps({"@jupyterlab/docmanager-extension:plugin": viewers}), "utf-8")
-
-
 if __name__ == "__main__":
     # An environment that works keeps its Python, whichever one runs this script.
     if not (PYTHON.exists() and succeeds(PYTHON, "-c", "import pip", stderr=subprocess.DEVNULL)):
         make_environment()
     install_libraries()
-    show_the_manual_as_pages()

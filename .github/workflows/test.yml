@@ -20,6 +20,7 @@ jobs:
           fetch-depth: 0 # the tests clone the repository
       - name: Let git read a checkout that another user owns
         run: git config --global --add safe.directory '*'
+      - uses: mamba-org/setup-micromamba@v2 # for Python 3.14 and 3.15, and environment.yml
       - run: .ci/run
 
   # The commands of docs/install.md, "Without make".
@@ -28,13 +29,19 @@ jobs:
       fail-fast: false
       matrix:
         os: [macos-latest, windows-latest]
+        python: ["3.11", "3.14", "3.15"]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
+    env:
+      PYTHON: ${{ matrix.os == 'windows-latest' && '.venv/Scripts/python' || '.venv/bin/python' }}
+    defaults:
+      run:
+        shell: bash
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
-      - run: python -m pip install --constraint constraints.txt --editable ".[test]"
-      - run: domeopt paper --out . --strict
-      - run: pytest --numprocesses 2 --dist loadfile
+          python-version: ${{ matrix.python }}
+      - run: python tools/install.py
+      - run: '"$PYTHON" -m domeopt paper --out . --strict'
+      - run: '"$PYTHON" -m pytest --numprocesses 2 --dist loadfile'

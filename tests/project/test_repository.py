@@ -118,14 +118,10 @@ def test_dependencies_are_declared_once_and_all_pinned():
             (ROOT / "constraints.txt").read_text(encoding="utf-8").lower().replace("_", "-"),
         )
     )
-    listed = re.findall(r"(?m)^ *- (.*)", (ROOT / "environment.yml").read_text(encoding="utf-8"))
-    assert listed[1:] == [
-        "python=3.11",
-        "pip",
-        "pip:",
-        "--constraint constraints.txt",
-        "--editable .[test]",
-    ]
+    listed = re.findall(r"(?m)^ {6}- (.*)", (ROOT / "environment.yml").read_text(encoding="utf-8"))
+    assert {"--constraint constraints.txt", "--editable .[test]"} <= set(listed)
+    libraries = {line for line in listed if not line.startswith("--")}
+    assert {"numpy", "jupyterlab", "nbval"} <= libraries <= declared  # so none has a version here
 
 
 @pytest.mark.parametrize("dome", published.DOMES)
