@@ -44,23 +44,30 @@ def minimise(
     return record.result()
 
 
-def evolve(problem: Problem, penalty: Penalty, search: Shade, record: Record) -> None:
-    """Spend the record's budget. Weights and violations are held apart, since the penalty rises."""
+def evolve(
+    problem: Problem, penalty: Penalty, search: Shade, record: Record, keep_scores: bool = False
+) -> None:
+    """Spend the record's budget. Weights and violations are held apart, since the penalty rises.
+
+    With ``keep_scores``, a parent keeps the score that it had when it was evaluated.
+    """
     weight, violation = problem.weights_and_violations(search.x)
     record.add(search.x, weight, violation)
+    kept = penalty.apply(weight, violation, 0.0)
     while record.remaining:
         progress = record.evaluations / record.budget
         # Parents are penalised afresh, so that both sides of Eq. 17 share one ε2.
-        parent = penalty.apply(weight, violation, progress)
+        parent = kept if keep_scores else penalty.apply(weight, violation, progress)
         trials = search.propose(parent)[: record.remaining]
         w = problem.unchecked_weight(trials)
         tolerated = penalty.tolerated(w, parent[: len(w)], progress)
         v = _violations(problem, record, trials, w, tolerated)
         record.add(trials, w, v)
-        winners = search.select(penalty.apply(w, v, progress), parent)
-        weight[winners], violation[winners] = w[winners], v[winners]
-    # Its scores are renewed in each generation, so those that count are the last.
-    record.add_scores(penalty.apply(weight, violation), weight, violation)
+        score = penalty.apply(w, v, progress)
+        winners = search.select(score, parent)
+        weight[winners], violation[winners], kept[winners] = w[winners], v[winners], score[winners]
+    # Where scores are renewed in each generation, those that count are the last.
+    record.add_scores(kept if keep_scores else penalty.apply(weight, violation), weight, violation)
 
 
 def _violations(

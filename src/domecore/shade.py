@@ -1,6 +1,9 @@
 """SHADE 1.1 as section 3 of the paper gives it. It knows nothing of trusses or penalties."""
 
+import inspect
+import warnings
 from collections.abc import Callable
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +15,7 @@ from domecore.errors import InputError, whole
 
 TERMINAL = -1.0  # ⊥ of Eq. 11
 SPREAD = 0.1  # of CR and F about their memories, Eq. 11 and 12
+_NO_OVERRIDE = "{}.bound_rule does not take the mutants alone, so propose applies Eq. 15 instead"
 
 
 class Minimum(NamedTuple):
@@ -74,15 +78,34 @@ class Shade:
       Otherwise the unedited vectors survive, with the fitness of the edited ones.
     - ``propose`` returns trials within the bounds, so a bound rule applied after it does nothing.
 
+    The archive holds up to ``archive_rate`` times N parents. With a fixed ``p``, pbest is one of
+    the best p N parents, and of at least two; by default p is drawn for each trial, by Eq. 14.
+
     x, archive   the population (N, D), and the parents that were beaten
     M_F, M_CR    the memories (H,); -1 in M_CR is the terminal value ⊥
     F, CR        the parameters (N,) of the latest trials
     successes    the indices of the latest trials that beat their parents
     """
 
+    # Mangled names, since users' subclasses have their own ``p`` and ``archive_rate``.
+    __archive_rate: float = 1
+    __p: float | None = None
+
     def __init__(
-        self, bounds: ArrayLike, population: int = 50, memory: int = 50, seed: int = 0
+        self,
+        bounds: ArrayLike,
+        population: int = 50,
+        memory: int = 50,
+        seed: int = 0,
+        *,
+        archive_rate: float = 1,
+        p: float | None = None,
     ) -> None:
+        if not (isinstance(archive_rate, Real) and 0 <= archive_rate < np.inf):
+            raise InputError(f"archive_rate must be a number of at least 0, not {archive_rate!r}")
+        if p is not None and not (isinstance(p, Real) and 0 < p <= 1):
+            raise InputError(f"p must be a number above 0 and at most 1, not {p!r}")
+        self.__archive_rate, self.__p = archive_rate, p
         box = np.asarray(bounds, dtype=float)
         if isinstance(bounds, tuple) and box.ndim == 2 and isinstance(bounds[0], np.ndarray):
             require_pairs(bounds, "bounds")
@@ -110,7 +133,7 @@ class Shade:
         uniform = rng.random((6, N))
         p = 2 / N + uniform[5] * max(0.2 - 2 / N, 0)  # Eq. 14
         uniform[:4] *= np.array([len(self.M_F), N - 1, N + len(self.archive) - 2, D])[:, None]
-        uniform[4] *= np.rint(p * N)
+        uniform[4] *= np.rint(p * N) if self.__p is None else max(int(self.__p * N + 0.5), 2)
         r, r1, r2, j_rand, rank = uniform[:5].astype(int)
 
         M_CR, M_F = self.M_CR[r], self.M_F[r]
@@ -127,7 +150,7 @@ class Shade:
         r2 += r2 >= np.minimum(i, r1)
         r2 += r2 >= np.maximum(i, r1)
         pool = np.concatenate([x, self.archive])
-        v = self.bound_rule(self.mutate(fitness, x[pbest], x[r1], pool[r2]))
+        v = self.__bounded(self.mutate(fitness, x[pbest], x[r1], pool[r2]))
 
         crossed = rng.random((N, D)) <= self.CR[:, None]  # Eq. 16
         crossed[i, j_rand] = True
@@ -176,6 +199,17 @@ class Shade:
         self._trim_archive()
         return kept
 
+    def __bounded(self, v: np.ndarray) -> np.ndarray:
+        """A subclass from before version 1.2 may use the name ``bound_rule`` for something else."""
+        if callable(self.bound_rule):
+            try:
+                return self.bound_rule(v)
+            except TypeError:
+                if _accepts(self.bound_rule, v):
+                    raise
+                warnings.warn(_NO_OVERRIDE.format(type(self).__name__), stacklevel=3)
+        return Shade.bound_rule(self, v)
+
     def _per_parent(self, fitness: ArrayLike) -> np.ndarray:
         values = np.asarray(fitness, dtype=float)
         if values.shape != (len(self.x),):
@@ -189,8 +223,9 @@ class Shade:
         return u
 
     def _trim_archive(self) -> None:
-        if len(self.archive) > len(self.x):
-            self.archive = self.archive[self.rng.permutation(len(self.archive))[: len(self.x)]]
+        size = int(self.__archive_rate * len(self.x) + 0.5)
+        if len(self.archive) > size:
+            self.archive = self.archive[self.rng.permutation(len(self.archive))[:size]]
 
     def _remember(self, S_CR: np.ndarray, S_F: np.ndarray, gain: np.ndarray) -> None:
         """Algorithm 1."""
@@ -201,6 +236,14 @@ class Shade:
             self.M_CR[self.k] = _lehmer_mean(w, S_CR)
         self.M_F[self.k] = _lehmer_mean(w, S_F)
         self.k = (self.k + 1) % len(self.M_F)
+
+
+def _accepts(function: Callable[..., object], argument: object) -> bool:
+    try:
+        inspect.signature(function).bind(argument)
+    except TypeError:
+        return False
+    return True
 
 
 def _lehmer_mean(w: np.ndarray, S: np.ndarray) -> float:

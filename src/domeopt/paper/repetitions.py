@@ -1,11 +1,12 @@
 """The paper's runs, repeated on fresh seeds, in one stored table. Notebook 15 reads it.
 
 A row is one run, and its ``variant`` says how the run was made. The variants other than PAPER
-show what our choices change, and test the paper's claim on gradient methods.
+show what our choices change, serve as controls, and test the paper's claim on gradient methods.
 """
 
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,14 +17,13 @@ import pandas as pd
 from domecore.errors import InputError
 from domecore.penalty import Penalty
 from domecore.record import Result
-from domecore.run import minimise
-from domeopt.gradient.penalties import TUNED
 from domeopt.model.problem import load
 from domeopt.paper.analyses import Analyses
+from domeopt.paper.other_shades import CITED, FINAL_RISE, JADE, NO_ADAPTATION, run_variant
 from domeopt.paper.tables import CHOSEN, VARIED, rival_weights, sizes, whole_generations
 from domeopt.readers.documents import Format
 from domeopt.readers.published import DOMES
-from domeopt.runs.methods import optimize
+from domeopt.runs.methods import Method, optimize
 from domeopt.runs.protocol import Protocol
 from domeopt.runs.repeat import obtain
 from domeopt.runs.statistics import evaluations_to
@@ -34,15 +34,9 @@ FILE = Path("repetitions", "repetitions.json.gz")
 REPETITIONS = 20
 OF_A_VARIANT = 5  # repetitions
 
-PAPER, FINAL_RISE = "paper", "final rise"
+PAPER = "paper"
 # For dome600: that of the authors' other code, and the default of domeopt 1.1.
 OTHER_PENALTIES = {"other code": Penalty(1.0, 2.0, 4.5), "former": Penalty(1.0, 2.0, 3.5)}
-# What the authors' later code puts in place of TUNED after 95% of a run; see docs/method.md.
-LAST_TWENTIETH = {
-    "dome600": Penalty(1.0, 1.5, 16.5),
-    "dome1180": Penalty(0.85, 2.5, 17.5),
-    "dome1410": Penalty(200.0, 0.5, 1.0),
-}
 ONE_DESCENT, GRADIENT = "one descent", "gradient method"
 STARTS = ("areas", "log-areas")  # the scale on which a random start is uniform
 
@@ -57,22 +51,6 @@ class Study(NamedTuple):
     start: str = ""
 
 
-class _WithFinalRise(NamedTuple):
-    """Serves as a Penalty."""
-
-    early: Penalty
-    late: Penalty
-
-    def apply(self, weight: Any, violation: Any, progress: float = 1.0) -> Any:
-        return self._at(progress).apply(weight, violation, progress)
-
-    def tolerated(self, weight: np.ndarray, fitness: np.ndarray, progress: float) -> np.ndarray:
-        return self._at(progress).tolerated(weight, fitness, progress)
-
-    def _at(self, progress: float) -> Penalty:
-        return self.early if progress <= 0.95 else self.late
-
-
 def compute(
     protocol: Protocol, folder: Path, workers: int | None = None, cluster: Any = None
 ) -> pd.DataFrame:
@@ -80,24 +58,33 @@ def compute(
 
     The seeds follow those of ``protocol``, so that no run of the paper's tables is among them.
     """
-    first, rows = protocol.seed + protocol.runs, []
-    listed = list(studies())
+    rows, listed = [], list(studies())
     for number, (study, repetitions) in enumerate(listed, 1):
         print(f"repetitions: study {number} of {len(listed)}", file=sys.stderr)
-        seeds = range(first, first + repetitions * protocol.runs)
-        results = run_study(study, seeds, protocol.budget, folder, workers, cluster)
-        for seed, result in zip(seeds, results, strict=True):
-            repetition = 1 + (seed - first) // protocol.runs
-            rows.append({"repetition": repetition} | row_of(study, seed, result))
+        run = partial(run_study, study, folder=folder, workers=workers, cluster=cluster)
+        first, wanted = protocol.seed + protocol.runs, repetitions * protocol.runs
+        results = run(range(first, first + wanted), protocol.budget)
+        # The authors' rule replaces each run that it discards. With a small budget it may keep none.
+        while study.variant == CITED and len(results) < 5 * wanted:
+            if not (missing := wanted - sum(map(_is_kept, results))):
+                break
+            following = first + len(results)
+            results += run(range(following, following + missing), protocol.budget)
+        for i, result in enumerate(results):
+            rows.append({"repetition": 1 + i // protocol.runs} | row_of(study, first + i, result))
     return pd.DataFrame(rows)
 
 
 def studies() -> Iterator[tuple[Study, int]]:
     """Each study, with its number of repetitions."""
     varied = dict.fromkeys(pair for table in VARIED for pair in sizes(table).values())
-    for dome in DOMES:
-        for pair in varied if dome == "dome600" else [(CHOSEN, CHOSEN)]:
-            yield Study(dome, PAPER, *pair), REPETITIONS
+    of_the_paper = [
+        Study(dome, PAPER, *pair)
+        for dome in DOMES
+        for pair in (varied if dome == "dome600" else [(CHOSEN, CHOSEN)])
+    ]
+    for study in of_the_paper:
+        yield study, REPETITIONS
     for variant in OTHER_PENALTIES:
         for pair in varied:
             yield Study("dome600", variant, *pair), OF_A_VARIANT
@@ -106,6 +93,11 @@ def studies() -> Iterator[tuple[Study, int]]:
         for variant in (ONE_DESCENT, GRADIENT):
             for start in STARTS:
                 yield Study(dome, variant, start=start), 1
+    for study in of_the_paper:
+        yield study._replace(variant=CITED), OF_A_VARIANT
+        if study.population == study.memory:  # the controls have no H, so Table 5 needs no runs
+            for variant in (JADE, NO_ADAPTATION):
+                yield study._replace(variant=variant, memory=1), OF_A_VARIANT
 
 
 def run_study(
@@ -116,33 +108,22 @@ def run_study(
     workers: int | None = None,
     cluster: Any = None,
 ) -> list[Result]:
-    if study.variant not in (PAPER, *OTHER_PENALTIES):
+    if study.start:
         # `optimize` has no such method. These runs are few, so they are neither stored nor sent.
-        jobs = (joblib.delayed(_run_here)(study, seed, budget) for seed in seeds)
+        jobs = (joblib.delayed(_descend)(study, seed) for seed in seeds)
         return joblib.Parallel(workers or -1)(jobs)
-    settings = {
-        "population": study.population,
-        "memory": study.memory,
-        "penalty": OTHER_PENALTIES.get(study.variant),
-    }
+    method: Method = partial(run_variant, study.variant, study.population, study.memory)
+    settings: dict[str, Any] = {"penalty": OTHER_PENALTIES.get(study.variant)}
+    if study.variant in (PAPER, *OTHER_PENALTIES):
+        method = "shade"
+        settings |= {"population": study.population, "memory": study.memory}
     budget = whole_generations(budget, study.population)
-    runs = plan(load(study.dome), "shade", len(seeds), budget, seeds.start, settings)
+    runs = plan(load(study.dome), method, len(seeds), budget, seeds.start, settings)
     return obtain(runs, folder, (), workers, cluster)
 
 
-def _run_here(study: Study, seed: int, budget: int) -> Result:
+def _descend(study: Study, seed: int) -> Result:
     problem = load(study.dome)
-    if study.variant == FINAL_RISE:
-        penalty: Any = _WithFinalRise(TUNED[study.dome], LAST_TWENTIETH[study.dome])
-        return minimise(
-            problem,
-            penalty,
-            seed=seed,
-            budget=budget,
-            population=study.population,
-            memory=study.memory,
-        )
-
     generator, (lower, upper) = np.random.default_rng(seed), problem.box.T
     if study.start == "areas":
         start = generator.uniform(lower, upper)
@@ -153,10 +134,14 @@ def _run_here(study: Study, seed: int, budget: int) -> Result:
     return optimize(problem, "gradient", starts=1, initial=start)
 
 
+def _is_kept(result: Result) -> bool:
+    """The authors' rule: the best-scoring design must be feasible at the end."""
+    return result.lowest is not None and result.lowest.violation == 0
+
+
 def row_of(study: Study, seed: int, result: Result) -> dict[str, Any]:
     """docs/file-formats.md describes the columns."""
     lowest = result.lowest
-    is_kept = lowest is not None and lowest.violation == 0
     is_compared = study == Study(study.dome, PAPER, CHOSEN, CHOSEN)
     rivals = rival_weights(study.dome) if is_compared else []
     f2 = load(study.dome).frequencies(result.areas, 2)[1] if study.start else np.nan
@@ -164,7 +149,7 @@ def row_of(study: Study, seed: int, result: Result) -> dict[str, Any]:
         "seed": seed,
         "weight": round(float(result.history[-1]), 6),
         "evaluations": result.evaluations,
-        "best scoring": round(lowest.weight, 6) if lowest and is_kept else np.inf,
+        "best scoring": round(lowest.weight, 6) if lowest and _is_kept(result) else np.inf,
         "f2": round(float(f2), 4),
         "passing": [evaluations_to(result, weight) for weight in rivals],
     }
