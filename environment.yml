@@ -6,7 +6,7 @@ dependencies:
   - python=3.12 # the only version for which Windows has OpenSeesPy
   - pip
   - pip:
-      - --only-binary=:all:
+      - "--only-binary :all:"
       - --constraint constraints.txt
       - numpy
       - scipy

@@ -120,7 +120,7 @@ def test_dependencies_are_declared_once_and_all_pinned():
     )
     listed = re.findall(r"(?m)^ {6}- (.*)", (ROOT / "environment.yml").read_text(encoding="utf-8"))
     assert {"--constraint constraints.txt", "--editable .[test]"} <= set(listed)
-    libraries = {line for line in listed if not line.startswith("--")}
+    libraries = {line for line in listed if "--" not in line}
     assert {"numpy", "jupyterlab", "nbval"} <= libraries <= declared  # so none has a version here
 
 
