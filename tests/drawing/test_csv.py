@@ -32,3 +32,11 @@ def test_the_guard_can_be_undone():
         "''=a",
         "2",
     ]
+
+
+@pytest.mark.parametrize("missing", [float("nan"), None, pd.NA])
+def test_nothing_missing_is_shown_as_nan(missing):
+    frame = pd.DataFrame({"dome": ["a", missing], "run": [missing, "b"], "kg": [1.0, missing]})
+    for labels, rows in ("dome", ["a", ""]), (["dome", "run"], ["a", "b"]):
+        table = Table.of("t", "", frame.set_index(labels))
+        assert list(table.frame.index) == rows and list(table.frame["kg"]) == ["1.00", "N/A"]

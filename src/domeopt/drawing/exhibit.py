@@ -44,12 +44,12 @@ def _parsed(text: Any) -> Any:
 
 
 def _flat(index: pd.Index) -> pd.Index:
-    """Labels as text, with the levels of a MultiIndex joined."""
+    """Labels as text, with the levels of a MultiIndex joined. A missing label is empty."""
 
     def joined(parts: Any) -> str:
-        return ", ".join(str(part) for part in parts if part is not None and part != "")
+        return ", ".join(str(part) for part in parts if pd.notna(part) and part != "")
 
-    labels = [joined(x) if isinstance(x, tuple) else str(x) for x in index]
+    labels = [joined(x if isinstance(x, tuple) else [x]) for x in index]
     return pd.Index(labels, name=joined(index.names) or None)
 
 
