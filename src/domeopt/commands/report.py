@@ -19,19 +19,24 @@ SCORECARD = "04_scorecard"
 
 
 class Beyond(NamedTuple):
-    """A notebook of which the report shows the findings and one picture."""
+    """A notebook of which the report shows findings, by default all, and one picture."""
 
     notebook: str
     title: str
     picture: str
+    findings: tuple[str, ...] = ()
 
 
+LEAGUE = (
+    *("league-domes", "league-domes-terms", "league-domes-precision", "league-domes-published"),
+    *("league-overall", "league-papers-shade", "league-gradient", "league-scope"),
+)
 BEYOND = (
     Beyond("15_repetitions", "Repetitions", "repetitions_penalties"),
     Beyond("05_optimum", "The optimum", "optimum_designs"),
     Beyond("10_benchmarks", "Other benchmarks", "benchmark_designs"),
     Beyond("14_shapes", "Shapes", "shape_designs"),
-    Beyond("11_league", "The league", "league_summary"),
+    Beyond("11_league", "The league", "league_summary", LEAGUE),
 )
 
 
