@@ -21,13 +21,20 @@ def numbers(folder, runs):
 
 
 @pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    return domeopt.Notebook(tmp_path_factory.mktemp("stored")).numbers("11_league")
+
+
+@pytest.fixture(scope="module")
 def planted(tmp_path_factory):
     """The stored league, with entrants whose outcomes are known beforehand."""
     runs = domeopt.league()
     shade = runs[runs["entrant"] == "SHADE"].assign(yours=True, scale="own")
+    papers = runs[runs["entrant"].str.startswith("The paper's")]
     gap = shade["gap"]
     added = [
         shade.assign(entrant="copy"),
+        papers.assign(entrant="papers", ranked=True, yours=True, scale="own"),
         shade.assign(entrant="perfect", gap=0.0),
         shade.assign(entrant="polished", gap=gap.mask(gap < 0.01, 0)),
         shade.assign(entrant="lost", gap=np.inf, feasible=False),
@@ -55,27 +62,75 @@ def test_a_lead_in_the_last_digits_is_said_to_depend_on_the_precision(planted):
     assert reliability.loc[["perfect", "lost"]].to_numpy().tolist() == [[180, 180], [0, 0]]
 
 
-def test_the_manual_gives_the_stored_outcomes_and_counts(tmp_path):
-    found = domeopt.Notebook(tmp_path).numbers("11_league")
+def test_the_manual_gives_the_stored_outcomes_and_counts(stored):
     manual = (disk.HOME / "docs" / "league.md").read_text("utf-8")
     rows = re.findall(r"(?m)^\| (.*) \| (usual|doubled) \|(.*)\|$", manual)
-    assert len(rows) == 2 * (1 + len(found["checked"])) and found["close"] == found["checked"]
+    assert len(rows) == 2 * (1 + len(stored["checked"])) and stored["close"] == stored["checked"]
     for words, setting, cells in rows:
         name = words.replace(" on log-areas", ", log").removesuffix(" on areas")
         is_doubled = setting == "doubled"
-        table = found["overall"]["ε2 doubled"] if is_doubled else found["usual"]
+        table = stored["overall"]["ε2 doubled"] if is_doubled else stored["usual"]
         outcomes = [] if name == "SHADE" else list(table.loc[name][:, "outcome"])
-        counts = found["reliability"].loc[name].to_numpy(int).reshape(2, 2)[int(is_doubled)]
+        counts = stored["reliability"].loc[name].to_numpy(int).reshape(2, 2)[int(is_doubled)]
         assert cells.replace("|", " ").split() == [*outcomes, *map(str, counts)]
 
-    for table in found["overall"].values():
-        assert set(table.loc[found["PAPERS"]][:, "outcome"]) == {"ahead"}
-    failed = found["runs"].query("ranked and not feasible")
+    for table in stored["overall"].values():
+        assert set(table.loc[stored["PAPERS"]][:, "outcome"]) == {"ahead"}
+    failed = stored["runs"].query("ranked and not feasible")
     assert set(failed["scale"]) == {"log-areas"}
     bullets = " ".join(re.findall(r"(?ms)^- \*\*.*?(?=\n\n)", manual))
     numbers_said = set(re.findall(r"\b\d+\b", bullets))
-    slowest = found["gradient"][found["GRADIENT"]].max()
-    assert {f"{x:.0f}" for x in (found["is_behind"].sum(), len(failed), slowest)} <= numbers_said
+    slowest = stored["gradient"][stored["GRADIENT"]].max()
+    assert {f"{x:.0f}" for x in (stored["is_behind"].sum(), len(failed), slowest)} <= numbers_said
+
+
+def test_the_matches_on_the_domes_are_rank_sum_tests_corrected_together(stored):
+    duels, runs = stored["duels"], {"usual": domeopt.league(), "doubled": stored["doubled"]}
+    assert len(duels) == (20 + 4) * 3
+
+    def weights(penalty, name, dome):  # the proofs do not resolve a smaller gap
+        own = runs[penalty].query("entrant == @name and problem == @dome")
+        return np.maximum(own["weight"], own["optimum"] * (1 + 1e-6))
+
+    plain = []
+    for name, penalty, dome in duels.index:
+        sides = weights(penalty, name, dome), weights("usual", stored["PAPERS"], dome)
+        plain.append(stats.mannwhitneyu(*sides).pvalue)
+    steps = np.sort(plain) * np.arange(len(plain), 0, -1)  # Holm (1979)
+    expected = np.minimum(1, np.maximum.accumulate(steps))
+    assert duels["p at 0.0001%"].to_numpy()[np.argsort(plain)] == pytest.approx(expected)
+
+
+def test_a_copy_of_the_papers_shade_wins_no_dome_and_a_better_entrant_leads(planted):
+    signs = planted["duels"][["0.0001%", "0.01%"]]
+    assert set(signs.loc["papers"].stack()) == {"."} and set(signs.loc["lost"].stack()) == {"L"}
+    assert planted["headlines"]["league-domes"].startswith("On the paper's three domes, perfect is")
+    assert "league-domes-terms" not in planted["headlines"]  # we did not tune it
+
+
+def test_the_headlines_follow_the_runs(tmp_path):
+    runs = domeopt.league()
+    is_papers = runs["entrant"].str.startswith("The paper's")
+    runs.loc[is_papers & (runs["problem"] != "dome600"), "gap"] = 0.0
+    runs.loc[runs["algorithm"] == "Jaya", "gap"] = runs["gap"].clip(upper=0.02)
+    said = numbers(tmp_path, runs)["headlines"]
+    assert said["league-domes"].startswith("On 1 of the three domes, CMA-ES on the logarithms")
+    assert said["league-domes"].endswith("against 0.021, 0.000 and 0.000%.")
+    assert "beats 7 of 9 other algorithms" in said["league-overall"]
+
+
+def test_the_manual_gives_the_stored_matches_on_the_domes(stored):
+    manual = (disk.HOME / "docs" / "league.md").read_text("utf-8")
+    rows = re.findall(r"(?m)^\| CMA-ES on ([\w-]+)(, ε2 doubled)? \| (\d.*)\|$", manual)
+    assert len(rows) == 4
+    words = {"W": "lighter", "L": "heavier", ".": "unclear"}
+    for scale, doubled, cells in rows:
+        name = "CMA-ES" if scale == "areas" else "CMA-ES, log"
+        found = stored["duels"].loc[name, "doubled" if doubled else "usual"].loc[stored["domes"]]
+        expected = found["median"].map("{:.3f}, ".format) + found["0.0001%"].map(words)
+        assert [cell.strip() for cell in cells.split("|")] == list(expected)
+    papers = stored["medians"].loc[stored["PAPERS"], stored["domes"]].map("{:.3f}".format)
+    assert f"| The paper's SHADE | {' | '.join(papers)} |" in manual
 
 
 def test_on_one_problem_the_contest_is_the_rank_sum_test(planted):
