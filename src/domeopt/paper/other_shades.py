@@ -10,7 +10,8 @@ from domecore.shade import Shade
 from domeopt.gradient.penalties import TUNED
 from domeopt.referee.task import Task
 
-FINAL_RISE, CITED, JADE, NO_ADAPTATION = "final rise", "cited code", "JADE", "no adaptation"
+FINAL_RISE, LARGER_ARCHIVE, CITED = "final rise", "larger archive", "cited code"
+CONTROLS = JADE, NO_ADAPTATION = "JADE", "no adaptation"
 # What the authors' later code puts in place of TUNED after 95% of a run; see docs/method.md.
 LAST_TWENTIETH = {
     "dome600": Penalty(1.0, 1.5, 16.5),
@@ -66,6 +67,7 @@ def run_variant(variant: str, population: int, memory: int, task: Task, seed: in
     sizes = problem.box, population, memory, seed
     search = {
         FINAL_RISE: lambda: Shade(*sizes),
+        LARGER_ARCHIVE: lambda: Shade(*sizes, archive_rate=2),
         CITED: lambda: Cited(*sizes, archive_rate=2, p=0.1),
         JADE: lambda: Jade(*sizes, p=0.05),
         NO_ADAPTATION: lambda: Unadapted(*sizes),

@@ -19,7 +19,7 @@ from domecore.penalty import Penalty
 from domecore.record import Result
 from domeopt.model.problem import load
 from domeopt.paper.analyses import Analyses
-from domeopt.paper.other_shades import CITED, FINAL_RISE, JADE, NO_ADAPTATION, run_variant
+from domeopt.paper.other_shades import CITED, CONTROLS, FINAL_RISE, LARGER_ARCHIVE, run_variant
 from domeopt.paper.tables import CHOSEN, VARIED, rival_weights, sizes, whole_generations
 from domeopt.readers.documents import Format
 from domeopt.readers.published import DOMES
@@ -64,7 +64,7 @@ def compute(
         run = partial(run_study, study, folder=folder, workers=workers, cluster=cluster)
         first, wanted = protocol.seed + protocol.runs, repetitions * protocol.runs
         results = run(range(first, first + wanted), protocol.budget)
-        # The authors' rule replaces each run that it discards. With a small budget it may keep none.
+        # The authors' rule replaces each run that it discards. A small budget may leave none.
         while study.variant == CITED and len(results) < 5 * wanted:
             if not (missing := wanted - sum(map(_is_kept, results))):
                 break
@@ -96,8 +96,9 @@ def studies() -> Iterator[tuple[Study, int]]:
     for study in of_the_paper:
         yield study._replace(variant=CITED), OF_A_VARIANT
         if study.population == study.memory:  # the controls have no H, so Table 5 needs no runs
-            for variant in (JADE, NO_ADAPTATION):
+            for variant in CONTROLS:
                 yield study._replace(variant=variant, memory=1), OF_A_VARIANT
+    yield Study("dome600", LARGER_ARCHIVE, CHOSEN, CHOSEN), REPETITIONS
 
 
 def run_study(
