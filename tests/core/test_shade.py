@@ -7,8 +7,8 @@ from trusses import build, tower72
 import domeopt
 from domecore.penalty import Penalty
 from domecore.shade import TERMINAL, Shade
-from domeopt.paper.scorecard import MEAN_TOLERANCE
 from domeopt.readers import published
+from domeopt.released.run_checks import MEAN_TOLERANCE
 
 
 def test_finds_the_minimum_of_rastrigin_within_bounds_and_budget():
@@ -214,3 +214,79 @@ def test_shrinking_keeps_the_best_and_carries_on():
     assert len(search.archive) == 4 and search.propose(fitness[kept]).shape == (4, 2)
     with pytest.raises(domeopt.InputError, match=r"shape \(4,\), not \(6,\)"):
         search.propose(fitness)
+
+
+def pbest_ranks(population, **settings):
+    """The places of the parents that serve as pbest, in 200 generations."""
+    seen = set()
+
+    class Watched(domeopt.Shade):
+        def mutate(self, fitness, x_pbest, x_r1, x_r2):
+            seen.update((x_pbest == self.x.T).argmax(axis=1).tolist())
+            return self.x
+
+    search = Watched([(0, 1)], population, **settings)
+    for _ in range(200):
+        search.propose(np.arange(population))
+    return seen
+
+
+@pytest.mark.parametrize(
+    ("population", "p", "count"),
+    [(50, None, 10), (50, 0.1, 5), (50, 0.05, 3), (10, 0.1, 2), (8, 1, 8)],
+)
+def test_a_fixed_p_draws_among_the_best_with_halves_rounded_up(population, p, count):
+    assert pbest_ranks(population, p=p) == set(range(count))
+
+
+@pytest.mark.parametrize(("rate", "full", "shrunk"), [(0, 0, 0), (1, 10, 5), (2.6, 26, 13)])
+def test_the_archive_follows_the_population(rate, full, shrunk):
+    search = Shade([(0, 1)] * 2, 10, archive_rate=rate)
+    for _ in range(4):
+        search.propose(np.ones(10))
+        search.select(np.zeros(10), np.ones(10))
+    assert len(search.archive) == full
+    search.shrink(5, np.ones(10))
+    assert len(search.archive) == shrunk
+
+
+@pytest.mark.parametrize("name", ["archive_rate", "p"])
+@pytest.mark.parametrize("value", [-1, np.nan, np.inf, "0.1"])
+def test_a_bad_setting_of_shade_is_named(name, value):
+    with pytest.raises(domeopt.InputError, match=f"^{name} must be a number"):
+        Shade([(0, 1)], **{name: value})
+
+
+def after_five_generations(search):
+    for _ in range(5):
+        trial = search.propose(search.x.sum(axis=1))
+        search.select(trial.sum(axis=1), search.x.sum(axis=1))
+    return search.x.tolist()
+
+
+@pytest.mark.parametrize("name", ["p", "_p", "archive_rate", "_archive_rate", "bound_rule"])
+def test_a_subclass_may_have_attributes_of_its_own(name):
+    class Mine(domeopt.Shade):
+        def __init__(self, bounds):
+            setattr(self, name, "mine")
+            super().__init__(bounds)
+
+    mine = Mine([(0, 1)] * 3)
+    assert after_five_generations(mine) == after_five_generations(Shade([(0, 1)] * 3))
+    assert getattr(mine, name) == "mine"
+
+
+def test_a_helper_named_bound_rule_is_no_override_but_a_faulty_override_fails():
+    class Helper(domeopt.Shade):
+        def bound_rule(self, v, parent):
+            return parent
+
+    class Faulty(domeopt.Shade):
+        def bound_rule(self, v):
+            return len(None)
+
+    with pytest.warns(UserWarning, match="Helper.bound_rule does not take the mutants alone"):
+        ours = after_five_generations(Helper([(0, 1)] * 3))
+    assert ours == after_five_generations(Shade([(0, 1)] * 3))
+    with pytest.raises(TypeError, match="has no len"):
+        after_five_generations(Faulty([(0, 1)] * 3))
