@@ -46,10 +46,10 @@ def test_the_tools_import_one_way_and_by_no_old_path():
 
 
 def test_the_frozen_code_is_imported_by_no_tool():
-    """Only two helpers beside the table of old paths are."""
+    """Only two helpers beside the table of old paths are, and what `Notebook.checks` needs."""
     paths = [path for layer in LAYERS for path in (ROOT / "src" / "domeopt" / layer).rglob("*.py")]
     used = {name for path in paths for name in imports(path) if ".released" in name}
-    assert used == {"domeopt.released.first_name", "domeopt.released.settings_for"}
+    assert used == {f"domeopt.released.{x}" for x in ("first_name", "settings_for", "run_checks")}
 
 
 def lines_of_code(source):

@@ -189,8 +189,10 @@ class Notebook(Paper, Analyses):
     @staticmethod
     def checks(sensitivity: Mapping[str, Any], results: Mapping[str, Any]) -> pd.DataFrame:
         """Only released copies of notebook 04 call this; see :meth:`reanalysis`."""
-        domes = {dome: scorecard.Shown.of(results, dome) for dome in results["statistics"]}
-        return pd.DataFrame(scorecard.checks(domes, sensitivity["statistics"]))
+        from domeopt.released import run_checks
+
+        domes = {dome: run_checks.Shown.of(results, dome) for dome in results["statistics"]}
+        return pd.DataFrame(run_checks.checks(domes, sensitivity["statistics"]))
 
     def show(self, *exhibits: Exhibit) -> None:
         """Save and display. The report finds a table or figure by the name in its metadata."""

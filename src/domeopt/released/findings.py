@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from domeopt.paper.experiments import Solved
-from domeopt.paper.scorecard import RUNS
 from domeopt.paper.tables import Studies
 from domeopt.readers import published
 from domeopt.readers.published import DOMES, SHADE
+from domeopt.released.run_checks import RUNS
 from domeopt.released.scorecard import Line
 from domeopt.runs import statistics
 from domeopt.runs.protocol import Protocol

@@ -10,9 +10,10 @@ from domeopt.contest.tables import rank, standings
 from domeopt.drawing.exhibit import Table, number
 from domeopt.model.problem import load
 from domeopt.paper import scorecard as current
-from domeopt.paper.scorecard import MEAN_TOLERANCE
 from domeopt.paper.tables import BEAT, Studies, rival_best
 from domeopt.readers import published
+from domeopt.released import run_checks
+from domeopt.released.run_checks import MEAN_TOLERANCE, Shown
 from domeopt.runs import statistics
 from domeopt.runs.protocol import Protocol
 
@@ -34,15 +35,15 @@ def checks(studies: Studies, varied: dict[int, Studies]) -> list[Line]:
         for n, columns in varied.items()
     }
     domes = {dome: _shown(dome, results) for dome, results in studies.items()}
-    return [Line(*line) for line in current.checks(domes, sizes)]
+    return [Line(*line) for line in run_checks.checks(domes, sizes)]
 
 
-def _shown(dome: str, results: list[Result]) -> current.Shown:
+def _shown(dome: str, results: list[Result]) -> Shown:
     ours, best, problem = statistics.summary(results), statistics.best(results), load(dome)
     ours[BEAT] = statistics.evaluations_to(best, rival_best(dome))
     weights = standings(dome, {}).loc[statistics.BEST]
     designs = published.designs(dome)
-    return current.Shown(
+    return Shown(
         statistics=ours,
         passing=weights.map(lambda weight: statistics.evaluations_to(best, weight)),
         below_mean=int((statistics.weights(results) < ours[statistics.MEAN]).sum()),
