@@ -106,3 +106,11 @@ def test_any_command_says_which_file_to_close(tmp_path):
     with path.open("rb"), pytest.raises(OSError, match=r"open in another program.*design\.csv"):
         disk.write(path, "new")
     assert [x.name for x in tmp_path.iterdir()] == ["design.csv"]
+
+
+def test_the_lock_of_a_draft_does_not_replace_that_of_the_results(folders):
+    draft, out = folders
+    with disk.locked(draft), disk.locked(draft):  # asking again does not wait
+        pass
+    disk.publish(draft, out)
+    assert not (out / disk.LOCK).exists()

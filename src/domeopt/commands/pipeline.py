@@ -7,7 +7,6 @@ The repetitions and the work beyond the paper are those of `domeopt suite`, and 
 
 import os
 import re
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +14,6 @@ from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any
 
-import filelock
 import joblib
 import nbformat
 from joblib.externals.loky import get_reusable_executor
@@ -62,7 +60,7 @@ def rebuild(
     workers = joblib.cpu_count() if workers is None else whole("workers", workers, 1, 4096)
     notebooks = _notebooks_to_run()
     seconds: dict[str, float] = {}
-    with _locked(out):
+    with disk.locked(out):
         with _timed(seconds, "runs"):
             paper.results(paper.every_run(), workers, cluster)
         with _timed(seconds, "proofs"):
@@ -76,22 +74,6 @@ def rebuild(
         disk.publish(paper.root, out)
     print("Time taken:", ", ".join(f"{phase} {x:.0f} s" for phase, x in seconds.items()))
     return check
-
-
-@contextmanager
-def _locked(out: Path) -> Iterator[None]:
-    """Only one command at a time may write to ``out``."""
-    out.mkdir(parents=True, exist_ok=True)
-    lock = filelock.FileLock(out / ".domeopt.lock")
-    try:
-        lock.acquire(blocking=False)
-    except filelock.Timeout:
-        print(f"waiting for another command that is writing to {out}", file=sys.stderr)
-        lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 @contextmanager

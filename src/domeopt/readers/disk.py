@@ -1,9 +1,10 @@
-"""Where the shipped data lives, and the only way this package reads or writes a file."""
+"""Where the shipped data lives, and how to read a user's file and write results safely."""
 
 import codecs
 import os
 import re
 import shutil
+import sys
 import time
 import uuid
 import warnings
@@ -18,6 +19,7 @@ _SHARING_VIOLATION = 32  # Windows' error number for a file that another program
 IN_USE = "it is open in another program, such as Excel; close it there"
 _PAUSES = (0.01, 0.03, 0.1, 0.3, 0.6)  # seconds between the tries of a rename
 RECEIPT = ".domeopt"  # the suffix of the hidden file that lists what `write_result` wrote
+LOCK = ".domeopt.lock"
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries data/ and notebooks/ inside the package; a checkout has them at its top.
@@ -110,13 +112,29 @@ def is_in_use(path: Path) -> bool:
     return False
 
 
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Commands that write to ``folder`` take turns. The one whose turn it is may ask again."""
+    import filelock  # slow to import
+
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(folder.resolve() / LOCK, is_singleton=True)
+    try:
+        turn = lock.acquire(blocking=False)
+    except filelock.Timeout:
+        print(f"waiting for another command that is writing to {folder}", file=sys.stderr)
+        turn = lock.acquire()
+    with turn:
+        yield
+
+
 def publish(draft: Path, out: Path, part: str = "") -> None:
     """Put the files of a finished draft, or of its subfolder ``part``, in ``out``, and remove it.
 
     They are copied rather than moved: if this is cut short, the next command still has every run.
     """
     files = sorted(path for path in (draft / part).rglob("*") if path.is_file())
-    finished = [path for path in files if path.suffix not in (".tmp", RECEIPT)]
+    finished = [path for path in files if path.suffix not in (".tmp", ".lock", RECEIPT)]
     sources = {out / path.relative_to(draft): path for path in finished}
     in_use = [target for target in sources if is_in_use(target)]
     # An open file that already has the new content need not be replaced.
