@@ -48,9 +48,11 @@ def test_shade_is_no_different_from_itself(rising):
         found.results["stepped"], found.results["Paper's SHADE" if rising else "SHADE"]
     )
     assert not same_runs(found.results["SHADE"], found.results["Paper's SHADE"])
-    assert found.summary.loc[P, list(rivals)].tolist() == [1, 1]
-    assert set(found.summary.loc["Against SHADE", list(rivals)]) == {"no clear difference"}
-    assert ("tested against Paper's SHADE" in " ".join(found.notes)) == rising
+    twins = {"same": "SHADE", "stepped": "Paper's SHADE" if rising else "SHADE"}
+    for name, twin in twins.items():
+        assert found.summary.loc[f"Rank-sum p against {twin} (Holm)", name] == 1
+        assert found.summary.loc[f"Against {twin}", name] == "no clear difference"
+    assert ("fair test is against Paper's SHADE" in " ".join(found.notes)) == rising
 
 
 def test_it_says_when_a_test_means_nothing():

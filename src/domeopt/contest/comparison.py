@@ -12,7 +12,7 @@ from domecore.errors import InputError
 from domecore.record import Result
 from domecore.run import BUDGET
 from domeopt.contest import filing, marks, plots, tables
-from domeopt.contest.verdicts import PAPERS, SHADE, cautions, judge
+from domeopt.contest.verdicts import ADVICE, PAPERS, SHADE, cautions, judge
 from domeopt.drawing import style
 from domeopt.drawing.exhibit import Exhibit, Picture, Table, number
 from domeopt.model.problem import Problem
@@ -25,6 +25,8 @@ from domeopt.runs.methods import MATCHED, Method, name_of
 from domeopt.runs.protocol import Protocol
 from domeopt.runs.repeat import RUNS
 from domeopt.runs.store import plan
+
+_P, _OUTCOME = "Rank-sum p against {} (Holm)", "Against {}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,7 @@ class Comparison:
     def _repr_html_(self) -> str:
         table = self.exhibits["summary"]
         assert isinstance(table, Table)
-        return table._repr_html_()
+        return replace(table, note=" ".join(self.notes))._repr_html_()
 
 
 def compare(
@@ -80,9 +82,10 @@ def compare(
     """Compare a ``function(task, seed)``, or a dict of them by name, with SHADE.
 
     "SHADE" gets exactly the objective that your optimisers get. "Paper's SHADE", with its rising
-    penalty, is shown beside it. In the test, weights within 0.0001% of the lightest weight known
-    count as equal. With shape variables, distances are from the best known design, if one is
-    stored. Runs go to ``out``/data/runs, and tables and figures to ``out``/figures.
+    penalty, is shown beside it, and has its own row of tests if one of yours uses that penalty.
+    In a test, weights within 0.0001% of the lightest weight known count as equal. With shape
+    variables, distances are from the best known design, if one is stored. Runs go to
+    ``out``/data/runs, and tables and figures to ``out``/figures.
     ``penalty=(ε1, first ε2, last ε2)`` replaces the default one for all, both SHADEs included.
     See :func:`optimize` for ``clip`` and ``rising_penalty``, and :func:`study` for the rest.
 
@@ -125,7 +128,8 @@ def compare(
         notes += marks.notes(dome, studies)
     summary, cells = _summary(studies, _mark(proof, known), tests)
     caption = f"Optimisers on {title(problem)} under one protocol (computed)."
-    shown = Table("summary", caption, cells, " ".join(notes), summary.copy())
+    facts = " ".join(ADVICE.sub("", note) for note in notes)
+    shown = Table("summary", caption, cells, facts, summary.copy())
     if hidden:  # so that a script which reads the summary alone is told too
         summary.loc["Cautions"] = [" ".join(hidden.get(name, [])) for name in summary]
 
@@ -164,7 +168,8 @@ def _headings(studies: Studies, rising_penalty: bool) -> dict[str, str]:
     ours = {name: heading for name, heading in ours.items() if heading not in studies}
     computed = {tables.as_computed(name): tables.as_computed(x) for name, x in ours.items()}
     printed = (tables.PUBLISHED_SHADE, tables.PUBLISHED_DESIGN)
-    return ours | computed | dict.fromkeys(printed, f"{PAPERS} (published)")
+    rows = {row.format(name): row.format(x) for name, x in ours.items() for row in (_P, _OUTCOME)}
+    return ours | computed | rows | dict.fromkeys(printed, f"{PAPERS} (published)")
 
 
 def _lightest(studies: Studies, proof: Proof | None, known: Result | None) -> float:
@@ -189,30 +194,34 @@ def _mark(proof: Proof | None, known: Result | None) -> tuple[str, float] | None
 
 
 def _summary(
-    studies: Studies, mark: tuple[str, float] | None, tests: pd.DataFrame
+    studies: Studies, mark: tuple[str, float] | None, tests: dict[str, pd.DataFrame]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The summary in numbers, and as text."""
     summary = pd.DataFrame({name: statistics.summary(runs) for name, runs in studies.items()})
     shown = pd.DataFrame({name: tables.formatted(summary[name]) for name in summary})
-    extra = {}
+    summary = summary.astype(object)
+
+    def add(label: str, values: pd.Series, form: str) -> None:
+        summary.loc[label] = values
+        shown.loc[label] = values.map(lambda value: number(value, form))
+
     if mark:
         words, level = mark
         for label, row in {"Best": statistics.BEST, "Mean": statistics.MEAN}.items():
-            extra[f"{label} above {words} (%)"] = 100 * (summary.loc[row] / level - 1), "z.4f"
-    extra["Rank-sum p against SHADE (Holm)"] = tests["p"], ".2g"
-    summary = summary.astype(object)
-    for label, (values, form) in extra.items():
-        summary.loc[label] = values
-        shown.loc[label] = values.map(lambda value, form=form: number(value, form))
-    summary.loc["Against SHADE"] = shown.loc["Against SHADE"] = tests["verdict"]
+            add(f"{label} above {words} (%)", 100 * (summary.loc[row] / level - 1), "z.4f")
+    for baseline, test in tests.items():
+        add(_P.format(baseline), test["p"], ".2g")
+        label = _OUTCOME.format(baseline)
+        summary.loc[label] = shown.loc[label] = test["verdict"]
     return summary, shown.fillna("N/A")
 
 
 def _gaps(problem: Problem, studies: Studies, level: float, name: str, short: str) -> Picture:
     with style.styled():
         figure = style.canvas(style.COLUMN, 2.5 + 0.1 * len(studies))
-        plots.gaps(figure.subplots(), studies, level, short)
-        figure.legend(loc="outside lower center", ncols=2)
+        ax = figure.subplots()
+        plots.gaps(ax, studies, level, short)
+        style.legend_below(figure, ax)
     caption = f"Distance from the {name} on {title(problem)}: median run and range (computed)."
     caption += " A dot marks the first feasible design."
     return Picture("gaps", caption, figure)

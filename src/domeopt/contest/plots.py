@@ -60,7 +60,7 @@ def convergence(problem: Problem, studies: Studies) -> Picture:
             late.axhline(paper[statistics.BEST], color=style.GREY, ls=":", label="published best")
         whole.set_title("(a) the whole run")
         late.set_title("(b) its last quarter")
-        figure.legend(*late.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        style.legend_below(figure, late)
     caption = f"Best and mean convergence on {title(problem)} (computed)."
     return Picture("convergence", caption, figure, studies=studies)
 
@@ -83,7 +83,7 @@ def spread(problem: Problem, studies: Studies, seed: int) -> Picture:
             ax.axhline(mean, color=style.GREY, ls=":", label="published mean")
         ax.set(xlabel="seed of the run", ylabel="final weight (kg)")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))
-        figure.legend(loc="outside lower center", ncols=2)
+        style.legend_below(figure, ax)
     caption = f"Final weight of every run on {title(problem)} (computed)."
     if missing:
         caption += f" {missing} runs found no feasible design and have no mark."

@@ -7,6 +7,7 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -82,6 +83,19 @@ class _Canvas(Figure):
 
 def canvas(width: float, height: float) -> Figure:
     return _Canvas((width, height), layout="constrained", facecolor="white")
+
+
+def legend_below(figure: Figure, ax: Axes) -> None:
+    """In two columns if they fit. Otherwise it has one, and the figure grows to hold it."""
+    entries, to_inches = ax.get_legend_handles_labels(), figure.dpi_scale_trans.inverted()
+    width, height = figure.get_size_inches()
+    legend = figure.legend(*entries, loc="outside lower center", ncols=2)
+    two = legend.get_window_extent().transformed(to_inches)
+    if two.width > width:
+        legend.remove()
+        legend = figure.legend(*entries, loc="outside lower center")
+        one = legend.get_window_extent().transformed(to_inches)
+        figure.set_size_inches(max(width, 1.05 * one.width), height + one.height - two.height)
 
 
 def literal(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,26 +52,20 @@ def summary(results: list[Result]) -> pd.Series:
 
 
 def rank_sums(
-    groups: dict[str, list[Result]],
-    reference: list[Result] | Mapping[str, list[Result]],
-    optimum: float = 0,
+    groups: dict[str, list[Result]], reference: list[Result], optimum: float = 0
 ) -> pd.DataFrame:
-    """Two-sided Wilcoxon rank-sum tests, with Holm's correction.
+    """Two-sided Wilcoxon rank-sum tests against one reference, with Holm's correction.
 
-    ``reference`` is one for all groups, or one for each. A group whose runs repeat is not tested.
-    Weights within RESOLUTION of ``optimum`` count as equal.
+    A group whose runs repeat is not tested. Weights within RESOLUTION of ``optimum`` are equal.
     """
-    from scipy import stats  # slow to import
-
-    against = reference if isinstance(reference, Mapping) else dict.fromkeys(groups, reference)
     table = pd.DataFrame({"p": np.nan, "verdict": REPEATED}, index=list(groups))
     floor = optimum * (1 + RESOLUTION)
     samples = {
-        name: (weights(group).clip(min=floor), weights(against[name]).clip(min=floor))
+        name: (weights(group).clip(min=floor), weights(reference).clip(min=floor))
         for name, group in groups.items()
         if not repeats(group)
     }
-    tests = [stats.mannwhitneyu(*pair) for pair in samples.values()]
+    tests = [_rank_sum(*pair) for pair in samples.values()]
     corrected = holm(np.nan_to_num([test.pvalue for test in tests], nan=1.0))
     for (name, (ours, theirs)), test, p in zip(samples.items(), tests, corrected, strict=True):
         if not _can_tell(len(ours), len(theirs), len(tests)):
@@ -82,6 +76,16 @@ def rank_sums(
             verdict = "heavier" if test.statistic > len(ours) * len(theirs) / 2 else "lighter"
         table.loc[name] = p, verdict
     return table
+
+
+def _rank_sum(ours: np.ndarray, theirs: np.ndarray) -> Any:
+    """With ties, SciPy's default is the normal approximation, which few runs do not justify."""
+    from scipy import stats  # slow to import
+
+    has_ties = len({*ours, *theirs}) < len(ours) + len(theirs)
+    every_order = stats.PermutationMethod(math.comb(18, 9), rng=0)  # exact up to nine runs a side
+    is_few = 1 < min(len(ours), len(theirs)) < 10  # SciPy does not permute a single run
+    return stats.mannwhitneyu(ours, theirs, method=every_order if has_ties and is_few else "auto")
 
 
 def runs_needed(tests: int) -> int:
