@@ -41,7 +41,7 @@ assert_type(domeopt.check(problem, [2, 1, 2.5]), list[domeopt.Review])
 assert_type(domeopt.compare(problem, lambda task, seed: None), domeopt.Comparison)
 
 problem.weight([2, 1, 2.5]).argmin()  # type: ignore[attr-defined]
-problem.violation(np.ones((5, 3))).is_integer()  # type: ignore[attr-defined]
+problem.violation([[2, 1, 2.5]]).is_integer()  # type: ignore[attr-defined]
 domeopt.optimise(problem)  # type: ignore[attr-defined]
 domeopt.Problem.from_arrays([[0, 0]], [[0, 1]], densty=1)  # type: ignore[call-arg]
 """

@@ -135,7 +135,7 @@ class Ball:
         mid, spread, size = np.zeros((3, count, *self.mid.shape[1:]))
         for total, values in (mid, self.mid), (spread, self.rad), (size, abs(self.mid)):
             np.add.at(total, index, values)
-        return rounded(mid, spread, size, terms=np.bincount(index).max(initial=1))
+        return rounded(mid, spread, size, terms=int(np.bincount(index).max(initial=1)))
 
 
 def rounded(mid: Any, spread: Any, size: Any, terms: int = 1) -> Ball:
