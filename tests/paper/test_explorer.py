@@ -38,3 +38,34 @@ def test_impossible_limits_have_no_weight(explorer, monkeypatch, design, f1, out
     monkeypatch.setattr("domeopt.paper.explorer.certify", lambda *_, **__: proof)
     said = status(explorer, f1, design)
     assert f"{words} f1 &gt;= {f1} Hz" in said and "inf kg" not in said
+
+
+def test_impossible_limits_show_no_earlier_design(monkeypatch):
+    explorer = Explorer(Paper(None, runs=1), "dome600")
+    proof = SimpleNamespace(status="infeasible", areas=None, weight=math.inf)
+    monkeypatch.setattr("domeopt.paper.explorer.certify", lambda *_, **__: proof)
+    explorer.mode.value = 1
+    status(explorer, 12, OPTIMUM)
+    [bars] = explorer.figure.data
+    assert bars.line.color == "silver" and not bars.line.showscale
+    assert bars.z[0] == pytest.approx(explorer.problem.truss.nodes[0, 2])
+    status(explorer, 12, OURS)
+    assert bars.line.showscale
+
+
+@pytest.mark.parametrize("change", ["limit", "dome"])
+def test_an_interrupt_changes_nothing(monkeypatch, change):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    explorer = Explorer(Paper(None, runs=1), "dome600")
+    picture = explorer.figure.to_json()
+    monkeypatch.setattr("domeopt.paper.explorer.certify", interrupted)
+    monkeypatch.setattr(Paper, "proof", interrupted)
+    widget, value = (explorer.limits[0], 12) if change == "limit" else (explorer.dome, "dome1180")
+    with pytest.raises(KeyboardInterrupt):
+        widget.value = value
+    assert "was stopped" in explorer.status.value and explorer.figure.to_json() == picture
+    assert (explorer.dome.value, explorer.limits[0].value) == ("dome600", 5)
+    explorer.design.value = OURS
+    assert "optimum for f1 &gt;= 5 Hz, f3 &gt;= 7 Hz is 6057.14 kg" in explorer.status.value

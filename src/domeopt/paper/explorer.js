@@ -7,11 +7,24 @@ export default {
     const plot = el.appendChild(document.createElement("div"));
     let frame = null;
     let camera = null;
+    const pressed = new Map(); // what each mouse or finger has gone down on
 
     // plotly forgets a turn that follows a resize, so the user's view is kept here.
     function keepView(change) {
       if (change["scene.camera"]) camera = change["scene.camera"];
       if (change["scene.camera.eye"]) camera = plot.layout.scene.camera; // a reset button
+    }
+
+    function press(event) {
+      pressed.set(event.pointerId, event.target);
+    }
+
+    // plotly reports a turn only when a mouse is released over its canvas, so we tell it of every
+    // other end of a drag.
+    function release(event) {
+      const target = pressed.get(event.pointerId);
+      pressed.delete(event.pointerId);
+      if (target?.matches("canvas")) target.dispatchEvent(new MouseEvent("mouseup"));
     }
 
     // plotly ignores the wheel for half a second after each redraw, so we move the camera here.
@@ -30,7 +43,7 @@ export default {
     function draw() {
       frame = null;
       // While the user turns the dome, a new figure would put the view back.
-      if (plot.matches(":active")) return drawSoon();
+      if (pressed.size) return drawSoon();
       const { data, layout } = JSON.parse(source.get("value"));
       const isFirst = !plot.data;
       if (camera) layout.scene.camera = camera;
@@ -44,6 +57,10 @@ export default {
     }
 
     plot.addEventListener("wheel", zoom, { capture: true, passive: false });
+    const listening = new AbortController();
+    const options = { capture: true, signal: listening.signal };
+    plot.addEventListener("pointerdown", press, options);
+    for (const end of ["pointerup", "pointercancel"]) window.addEventListener(end, release, options);
     source.on("change:value", drawSoon);
     const resizing = new ResizeObserver(() => {
       if (plot.data && plot.offsetParent) window.Plotly.Plots.resize(plot);
@@ -53,6 +70,7 @@ export default {
 
     return () => {
       source.off("change:value", drawSoon);
+      listening.abort();
       resizing.disconnect();
       cancelAnimationFrame(frame);
       window.Plotly.purge(plot);

@@ -27,6 +27,7 @@ from domeopt.runs import statistics
 
 OPTIMUM, OURS = "optimum (computed)", "our best SHADE run (computed)"
 FRAMES, MODES = 16, 8
+_STOPPED = "<b>The computation was stopped.</b> The dome and its limits are as before."
 # A saved notebook keeps this note and the picture, but the widget turns into an error message.
 # In JupyterLab these rules show either the running widget, or else the note and the picture.
 _STILL_NOTE = """<style>
@@ -53,7 +54,7 @@ class Explorer:
             raise InputError(unknown("dome", dome, DOMES))
         self.paper, self.busy = paper, False
         self.dome = widgets.Dropdown(options=list(DOMES), value=dome, description="Dome")
-        self.design = widgets.Dropdown(description="Design")
+        self.design = widgets.Dropdown(options=[OPTIMUM], description="Design")
         self.coloured = widgets.Checkbox(True, description="Colour by area", indent=False)
         modes = [("at rest", 0), *((str(mode), mode) for mode in range(1, MODES + 1))]
         self.mode = widgets.Dropdown(options=modes, description="Mode")
@@ -66,7 +67,8 @@ class Explorer:
         ]
         self.status = widgets.HTML()
         self.figure, self._shown = _empty_figure(), widgets.Label()
-        self._run(self._open_dome)
+        self._open_dome()
+        self._shown.value = self.figure.to_json()
         rows = [[self.dome, self.design, self.coloured], [self.mode, self.play], self.limits]
         plot = LivePlot(source=self._shown.model_id)
         self.box = widgets.VBox([*map(widgets.HBox, rows), self.status, plot])
@@ -92,22 +94,32 @@ class Explorer:
 
     def _run(self, action: Any) -> None:
         """Act, and show the figure. Widgets that the action sets start no further actions."""
-        if not self.busy:
-            self.busy = True
-            try:
-                action()
-                self._shown.value = self.figure.to_json()
-            finally:
-                self.busy = False
+        if self.busy:
+            return
+        self.busy = True
+        try:
+            action()
+        except BaseException:  # mostly an interrupt
+            self._open_problem()
+            self.status.value = f"{_STOPPED}<br>{self.status.value}"
+            raise
+        finally:
+            self.busy = False
+            self._shown.value = self.figure.to_json()
 
     def _open_dome(self) -> None:
-        self.problem = load(self.dome.value)
-        self.proof = self.paper.proof(self.problem)
-        papers = published.designs(self.dome.value)
-        self.designs = {OURS: statistics.best(self.paper.shade(self.problem)).areas}
-        self.designs |= {tables.as_published(name): areas for name, areas in papers.items()}
-        self.design.options = [OPTIMUM, *self.designs]
+        problem = load(self.dome.value)
+        papers = published.designs(problem.name)
+        designs = {OURS: statistics.best(self.paper.shade(problem)).areas}
+        designs |= {tables.as_published(name): areas for name, areas in papers.items()}
+        self.problem, self.proof, self.designs = problem, self.paper.proof(problem), designs
         self.design.value = OPTIMUM
+        self._open_problem()
+
+    def _open_problem(self) -> None:
+        """Every widget follows the problem, which changes only together with its proof."""
+        self.dome.value = self.problem.name
+        self.design.options = [OPTIMUM, *self.designs]
         for slider, limit in zip(self.limits, self.problem.limits, strict=True):
             slider.value = limit.hertz
         # Fixed ranges, or the picture would change its scale as the dome vibrates.
@@ -126,31 +138,30 @@ class Explorer:
         self.status.value = "Finding the optimum and its lower bound..."
         pairs = zip(self.problem.limits, self.limits, strict=True)
         limits = [{"mode": limit.mode, "min": round(slider.value, 1)} for limit, slider in pairs]
-        self.problem = self.problem.replace(limits=limits)
-        self.proof = certify(self.problem, max_cases=0)
+        problem = self.problem.replace(limits=limits)
+        self.problem, self.proof = problem, certify(problem, max_cases=0)
         self.design.value = OPTIMUM
-        self._open_design()
+        self._open_problem()
 
     def _open_design(self) -> None:
-        areas = self.designs.get(self.design.value, self.proof.areas)
-        if areas is None:
-            self.status.value = f"{self._optimum()} The picture shows the previous design."
-            return
-        self.areas = areas
-        frequencies, self.shapes = self.problem.modes(areas, MODES)
-        self.status.value = (
-            f"<b>{self.problem.weight(areas):.2f} kg</b>; frequencies "
-            f"{', '.join(f'{hertz:.3f}' for hertz in frequencies[:5])} Hz. "
-            f"{self._verdict()}<br>{self._optimum()}"
-        )
+        self.areas = self.designs.get(self.design.value, self.proof.areas)
+        if self.areas is None:
+            self.status.value = f"{self._optimum()} The picture shows the bars without areas."
+        else:
+            frequencies, self.shapes = self.problem.modes(self.areas, MODES)
+            self.status.value = (
+                f"<b>{self.problem.weight(self.areas):.2f} kg</b>; frequencies "
+                f"{', '.join(f'{hertz:.3f}' for hertz in frequencies[:5])} Hz. "
+                f"{self._verdict(self.areas)}<br>{self._optimum()}"
+            )
         self._paint()
         self._move()
 
-    def _verdict(self) -> str:
+    def _verdict(self, areas: np.ndarray) -> str:
         """As `check` gives it, so that a published design is not blamed for its rounded digits."""
-        if self.problem.violation(self.areas) == 0:
+        if self.problem.violation(areas) == 0:
             return f"This design is {FEASIBLE}."
-        [review] = check(self.problem, self.areas, proof=False)
+        [review] = check(self.problem, areas, proof=False)
         pairs = zip(review.limits, review.margins, strict=True)
         misses = [f"{limit} by {-100 * margin:.2g}%" for limit, margin in pairs if margin < 0]
         cause = f": it misses {html.escape(' and '.join(misses))}" if misses else ""
@@ -166,9 +177,10 @@ class Explorer:
         return f"The {what} for {limits} is {self.proof.weight:.2f} kg."
 
     def _paint(self) -> None:
-        areas = np.repeat(self.problem.truss.bar_areas(self.areas), 3)
-        colour = np.log(areas) if self.coloured.value else style.BLUE
-        line = {"color": colour, "colorscale": style.COLOUR_MAP, "showscale": self.coloured.value}
+        line = {"color": "silver" if self.areas is None else style.BLUE, "showscale": False}
+        if self.coloured.value and self.areas is not None:
+            areas = np.repeat(self.problem.truss.bar_areas(self.areas), 3)
+            line = {"color": np.log(areas), "colorscale": style.COLOUR_MAP, "showscale": True}
         self.figure.update_traces(line=line)
 
     def _start_mode(self) -> None:
@@ -178,7 +190,7 @@ class Explorer:
     def _move(self) -> None:
         truss = self.problem.truss
         nodes = truss.nodes
-        if mode := self.mode.value:
+        if (mode := self.mode.value) and self.areas is not None:
             swing = self.reach * np.cos(2 * np.pi * self.play.value / FRAMES)
             nodes = nodes + swing * self.shapes[mode - 1]
         # One line through all bars, broken by NaN between them.
