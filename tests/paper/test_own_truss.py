@@ -24,7 +24,7 @@ limits = [{ mode = 1, min = 30 }]
 """
 
 
-@pytest.mark.filterwarnings("ignore:.*no feasible design")
+@pytest.mark.filterwarnings("always:.*no feasible design")
 def test_impossible_limits_give_no_weight_and_disown_the_earlier_export(run):
     disk.write(Path("mine.toml"), f'{TRIPOD}mass_matrix = "lumped"')
     disk.write(Path("o/figures/купол/design.csv"), "earlier")
@@ -32,6 +32,7 @@ def test_impossible_limits_give_no_weight_and_disown_the_earlier_export(run):
     _, output = run(code(OWN_TRUSS), truss="mine.toml", limits=limits, budget=100, out="o")
     assert "Купол with lumped mass. Limits: f1 >= 300 Hz" in output.stdout
     assert "lumped mass: infeasible; no design can meet these limits" in output.stdout
+    assert output.stdout.count("Note: Купол: no feasible design was found.") == 2
     assert " kg" not in output.stdout and "are from an earlier run" in output.stdout
 
 

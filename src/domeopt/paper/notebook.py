@@ -4,7 +4,7 @@ import html
 import os
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,6 +24,7 @@ from domeopt.paper.analyses import Analyses
 from domeopt.paper.experiments import PENALTY_CREDIT, Paper
 from domeopt.paper.tables import Studies, dome_of
 from domeopt.readers import disk, published
+from domeopt.runs.fingerprint import fingerprint
 
 if TYPE_CHECKING:  # domeopt.drawing must be the first to import matplotlib
     from matplotlib.figure import Figure
@@ -59,8 +60,8 @@ class Notebook(Paper, Analyses):
         super().__init__(root, stored=None, **protocol)
         if self._set_aside:  # a rebuilt paper's notebooks show the results beside them
             self.stored.insert(1, parameters.top() / "data")
-        is_draft = folder.STORED in os.environ and not out  # the pipeline saves it in root
-        self._here = root / "notebooks" if is_draft else Path.cwd()
+        self._is_draft = folder.STORED in os.environ and not out  # the pipeline is running it
+        self._first_root = root
         style.adopt()
         if out is not None:  # a notebook without that parameter may well write nothing
             self._say_where()
@@ -140,7 +141,34 @@ class Notebook(Paper, Analyses):
             if not path.exists():
                 raise InputError(f"{path}: there is no such file or folder to link to")
             files += path.rglob("[!.]*") if path.is_dir() else [path]
-        display(links.listing([x for x in files if x.is_file()], self.root, self._here), raw=True)
+        here = self.root / "notebooks" if self._is_draft else Path.cwd()  # where it will be read
+        display(links.listing([x for x in files if x.is_file()], self.root, here), raw=True)
+
+    def reserve(self, optimiser: Callable[..., object]) -> None:
+        """Keep the output folder for this optimiser. If another has it, move to a subfolder.
+
+        >>> notebook.reserve(my_variant)  # doctest: +SKIP
+        """
+        if self._is_draft:
+            return
+        self.root, identity = self._first_root, fingerprint(optimiser)
+        owner = self.root / "optimiser.txt"
+        if not owner.exists():
+            disk.write(owner, identity)
+        elif owner.read_text("utf-8") != identity:
+            self.root /= f"optimiser-{identity[-6:]}"
+            self.stored.append(self.root / "data")
+            print(f"{owner.parent} is taken by another optimiser, or by other settings of it.")
+            print(f"Output goes to {self.root}.")
+        self._written.clear()
+
+    def problem_of(self, runs: list[Result]) -> Problem | None:
+        """The problem that these runs solved, if they came from :meth:`shade` or :meth:`study`.
+
+        >>> notebook.problem_of(notebook.shade(problem)) is problem  # doctest: +SKIP
+        True
+        """
+        return self._provenance.problems.get(runs[0])
 
     def explorer(self, dome: str = "dome600") -> object:
         """A widget that turns the domes in 3D, animates their modes and moves their limits.

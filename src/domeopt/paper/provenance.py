@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from domecore.record import Result
+from domeopt.model.problem import Problem
 from domeopt.model.titles import title
 from domeopt.paper.tables import dome_of
 from domeopt.readers.published import DOMES
@@ -21,8 +22,10 @@ class Provenance:
         self._protocol = protocol
         self._departures: dict[Result, str] = {}  # a Result counts by its identity
         self._so_far: list[str] = []
+        self.problems: dict[Result, Problem] = {}
 
     def note(self, runs: list[Run], results: list[Result], own_penalty: bool = False) -> None:
+        self.problems.update(dict.fromkeys(results, runs[0].problem))
         departure = _departure(runs[0], own_penalty)
         if results[0].outdated:
             departure = f"{departure or 'SHADE'} as an earlier version of domeopt ran it"
