@@ -45,12 +45,8 @@ def test_links_lead_from_the_notebook_to_each_file_once(shown):
 def test_the_pipelines_links_are_for_the_published_notebook(shown, tmp_path, monkeypatch):
     monkeypatch.setenv("DOMEOPT_OUT", str(tmp_path / "out" / "unfinished" / "fresh"))
     with_a_table().links()
-    under_nbval = shown[-1]
-    monkeypatch.setenv("DOMEOPT_STORED", "")
-    with_a_table().links()
     assert targets(shown[-1]) == ["../figures/tables/spans.csv", "../figures/tables/spans.tex"]
     assert tmp_path.name not in str(shown[-1])
-    assert shown[-1]["text/plain"] == under_nbval["text/plain"]
 
 
 def test_files_beyond_the_lab_are_named_without_dead_links(shown, tmp_path):

@@ -19,7 +19,7 @@ from domeopt.drawing import dome_views, drawings, style
 from domeopt.drawing.exhibit import Exhibit, Picture, Table
 from domeopt.model import titles
 from domeopt.model.problem import Problem
-from domeopt.paper import borrowing, folder, links, parameters, scorecard
+from domeopt.paper import borrowing, links, parameters, scorecard
 from domeopt.paper.analyses import Analyses
 from domeopt.paper.experiments import PENALTY_CREDIT, Paper
 from domeopt.paper.tables import Studies, dome_of
@@ -60,7 +60,8 @@ class Notebook(Paper, Analyses):
         super().__init__(root, stored=None, **protocol)
         if self._set_aside:  # a rebuilt paper's notebooks show the results beside them
             self.stored.insert(1, parameters.top() / "data")
-        self._is_draft = folder.STORED in os.environ and not out  # the pipeline is running it
+        # The pipeline runs it, and will save it beside its files; or nbval expects that output.
+        self._is_draft = bool(os.environ.get(parameters.OUT)) and not out
         self._first_root = root
         style.adopt()
         if out is not None:  # a notebook without that parameter may well write nothing
