@@ -25,6 +25,10 @@ CLASSES = {
     "review": r"\documentclass[review,12pt]{elsarticle}",
     "final": r"\documentclass[final,3p]{elsarticle}",
 }
+TWO_COLUMNS = {
+    "3p-two": r"\documentclass[final,3p,twocolumn]{elsarticle}",
+    "5p-two": r"\documentclass[final,5p,twocolumn]{elsarticle}",
+}
 
 
 def compiled(name, preamble, body):
@@ -46,11 +50,15 @@ def typeset(name, tables, page="a4"):
         disk.write(PAGES / f"{title}.tex", text)
         caption = rf"\texttt{{\detokenize{{{title}}}}}"
         if "out of a float." in needs or ("out of a float there" in needs and page != "a4"):
-            body.append(rf"\clearpage\noindent{caption}\par\input{{{title}}}")
+            pages = rf"\clearpage\noindent{caption}\par\input{{{title}}}"
+            body.append(rf"\onecolumn{pages}\twocolumn" if page in TWO_COLUMNS else pages)
+        elif page in TWO_COLUMNS:
+            body.append(rf"\begin{{table*}}\centering\caption{{{caption}}}\input{{{title}}}")
+            body.append(r"\end{table*}\clearpage")
         else:
             body.append(rf"\begin{{table}}[hp]\centering\caption{{{caption}}}\input{{{title}}}")
             body.append(r"\end{table}")
-    preamble = rf"{CLASSES[page]}\usepackage{{{','.join(sorted(packages))}}}"
+    preamble = rf"{(CLASSES | TWO_COLUMNS)[page]}\usepackage{{{','.join(sorted(packages))}}}"
     return compiled(f"{name}-{page}", preamble, body)
 
 
@@ -66,7 +74,7 @@ def printed(name):
     return "".join(re.findall(r"\((.*?)\)", "".join(re.findall(r"\[(.*?)\]TJ", text))))
 
 
-@pytest.mark.parametrize("page", CLASSES)
+@pytest.mark.parametrize("page", CLASSES | TWO_COLUMNS)
 def test_every_committed_table_fits(page):
     folder = disk.HOME / "figures" / "tables"
     tables = {path.stem: path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.tex"))}
@@ -83,8 +91,10 @@ def test_the_tables_of_compare_fit(dome):
     shown = [x for x in found.exhibits.values() if isinstance(x, Table)]
     tables = {f"trial-{x.name}": x.files()[f"tables/{x.name}.tex"] for x in shown}
     assert len(tables) == 4 and "float" not in tables[f"trial-compare_{dome}_ranks"]
-    for page in CLASSES:
+    for page in CLASSES | TWO_COLUMNS:
         assert typeset(dome, tables, page) == [], page
+    in_one_of_two = [rf"\begin{{table}}\input{{trial-compare_{dome}_summary}}\end{{table}}"]
+    assert compiled("narrow", TWO_COLUMNS["5p-two"] + r"\usepackage{array,booktabs}", in_one_of_two)
 
 
 @pytest.mark.parametrize("page", ["a4", "preprint"])

@@ -1,5 +1,7 @@
 """A table of text as LaTeX that fits the smallest page of `elsarticle`, in type of 8 pt.
 
+That page has one column. With two, a table needs `table*`, or `\\onecolumn` if it runs over pages.
+
 Text wraps. A table with too many columns or rows becomes panels, one below the other, and a page
 may break between them. Nothing is scaled down. Lengths are in points.
 """
