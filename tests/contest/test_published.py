@@ -75,6 +75,7 @@ def test_a_page_tells_three_shades_apart_and_a_program_keeps_its_names(tmp_path)
     assert list(found.exhibits["summary"].numbers) == ["SHADE", "Paper's SHADE", "heaviest"]
 
 
+@pytest.mark.filterwarnings("ignore:.*are of another problem with this name")
 def test_an_altered_problem_is_named_and_has_files_of_its_own(tmp_path):
     problems = {
         "10-bar under": TEN_BAR,

@@ -16,7 +16,9 @@ on_windows = pytest.mark.skipif(os.name != "nt", reason="only Windows locks an o
 def folders(tmp_path):
     draft = tmp_path / "unfinished" / "fresh"
     for name in NAMES:
-        disk.write(tmp_path / name, "earlier")
+        disk.write(draft / name, "earlier")
+    disk.publish(draft, tmp_path)
+    for name in NAMES:
         disk.write(draft / name, "new")
     return draft, tmp_path
 

@@ -27,7 +27,7 @@ EARLIER = {"a.csv": "earlier", "tables/b.csv": "earlier"}
 
 
 def held(folder):
-    files = [path for path in folder.rglob("*") if path.is_file() and path.suffix != disk.RECEIPT]
+    files = [path for path in folder.rglob("*") if path.is_file() and path.name[0] != "."]
     return {path.relative_to(folder).as_posix(): path.read_text("latin-1") for path in files}
 
 
@@ -37,11 +37,13 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_a_file_that_the_new_result_lacks_is_removed_and_no_other(folder):
+def test_a_file_that_the_new_result_lacks_is_removed_by_name_and_no_other(folder, capsys):
     disk.write(folder / "notes.txt", "mine")
     write_result(folder, "other table", {"c.csv": "other"})
     written = write_result(folder, "table", {"a.csv": "new", "tables/b.csv": None})
     assert written == [folder / "a.csv"]
+    removed = folder / "tables" / "b.csv"
+    assert capsys.readouterr() == ("", f"removed {removed}, which belonged to an earlier table\n")
     assert held(folder) == {"a.csv": "new", "c.csv": "other", "notes.txt": "mine"}
 
 
@@ -49,7 +51,7 @@ def test_a_file_that_the_new_result_lacks_is_removed_and_no_other(folder):
 def test_a_file_that_we_cannot_show_to_be_ours_is_kept_and_named(folder, changed):
     disk.write(folder / changed, b"edited \xff")
     with pytest.warns(UserWarning, match=r"tables/b\.csv, which does not belong to the new table"):
-        write_result(folder, "table", {"a.csv": "new", "tables/b.csv": None})
+        write_result(folder, "table", {"a.csv": "earlier", "tables/b.csv": None})
     assert held(folder).keys() == EARLIER.keys()
 
 

@@ -1,13 +1,11 @@
 """`domeopt optimize`. The function returns the exit status."""
 
-import warnings
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import domeopt
 from domecore.errors import InputError
-from domeopt.commands import summaries
+from domeopt.commands import common, summaries
 from domeopt.commands.common import announce, chosen_problem, conclude, output_folder
 from domeopt.gradient.rounding import printable
 from domeopt.readers.results import problem_stem
@@ -35,15 +33,5 @@ def optimize(args: Namespace) -> int:
         print(summaries.NOT_TO_BUILD, flush=True)
     files = domeopt.export(problem, design, out, args.opensees) if result.feasible else []
     conclude(args, problem, facts, files)
-    _warn_of_earlier_files(out, files)
+    common.warn_of_earlier_files(out, files)
     return 0 if result.feasible else 1
-
-
-def _warn_of_earlier_files(out: Path, written: list[Path]) -> None:
-    """A failed run replaces no design, and no run replaces a certificate, which may take hours."""
-    from domeopt.drawing.exports import FILES  # slow to import, and `check` does not need it
-
-    names = ["certificate.json", *([] if written else FILES)]
-    if earlier := [name for name in names if (out / name).exists()]:
-        complaint = f"{out} still holds an earlier result, not of this run: {', '.join(earlier)}"
-        warnings.warn(complaint, stacklevel=1)

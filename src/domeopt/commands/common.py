@@ -1,6 +1,7 @@
 """What the commands share: their problem, their output folder, and how they print a result."""
 
 import json
+import warnings
 from argparse import Namespace
 from pathlib import Path
 
@@ -10,6 +11,8 @@ import domeopt
 from domecore.errors import InputError
 from domeopt.commands import summaries
 from domeopt.model.titles import title
+
+CERTIFICATE = "certificate.json"
 
 
 def chosen_problem(args: Namespace) -> domeopt.Problem:
@@ -57,6 +60,16 @@ def conclude(
     else:
         for path in files:
             print(f"wrote        {path}")
+
+
+def warn_of_earlier_files(out: Path, written: list[Path]) -> None:
+    """A failed run replaces no design, and no run replaces a certificate, which may take hours."""
+    from domeopt.drawing.exports import FILES  # slow to import, and `check` does not need it
+
+    names = [CERTIFICATE, *([] if out / FILES[0] in written else FILES)]
+    if earlier := [name for name in names if (out / name).exists() and out / name not in written]:
+        complaint = f"{out} still holds an earlier result, not of this run: {', '.join(earlier)}"
+        warnings.warn(complaint, stacklevel=1)
 
 
 def print_json(problem: domeopt.Problem, facts: summaries.Facts) -> None:

@@ -1,12 +1,13 @@
 """`domeopt certify` and `domeopt verify`. A function returns the exit status."""
 
+import tempfile
 import warnings
 from argparse import Namespace
 from pathlib import Path
 
 import domeopt
 from domecore.errors import InputError
-from domeopt.commands import summaries
+from domeopt.commands import common, summaries
 from domeopt.commands.common import announce, chosen_problem, conclude, output_folder
 from domeopt.model.titles import title
 from domeopt.proof import storage
@@ -14,7 +15,7 @@ from domeopt.proof.certificate import mass_matrix_of, spell_bound, title_of
 from domeopt.proof.verify import ONLY_THE_BOUND, UNDECIDED, Verification
 from domeopt.readers import disk
 from domeopt.readers.problem_file import locate
-from domeopt.readers.results import problem_stem
+from domeopt.readers.results import problem_stem, write_result
 
 
 def certify(args: Namespace) -> int:
@@ -24,8 +25,31 @@ def certify(args: Namespace) -> int:
         return _write_sector(args, problem)
     out = output_folder(args, f"{problem_stem(problem.definition)}-certified")
     proof = domeopt.certify(problem, args.seed, gap=args.gap, max_cases=args.max_cases)
-    proof.save(path := out / "certificate.json")
-    checked = domeopt.Proof.load(path, problem).verify()
+    with disk.locked(out):  # so that the certificate and the design are of one command
+        files, checked = _save_and_verify(proof, problem, out)
+        facts = _announce(args, problem, proof, checked)
+        if proof.areas is not None:  # with its shape, so that `check` reads it for the problem
+            design = [*(args.shape or []), *proof.areas]
+            files = [*domeopt.export(whole, design, out, args.opensees), *files]
+    conclude(args, problem, facts, files)
+    common.warn_of_earlier_files(out, files)
+    return 1 if proof.areas is None or checked.doubts else 0
+
+
+def _save_and_verify(
+    proof: domeopt.Proof, problem: domeopt.Problem, out: Path
+) -> tuple[list[Path], Verification]:
+    """A certificate without a design does not destroy an earlier one."""
+    with tempfile.TemporaryDirectory() as scratch:
+        proof.save(path := Path(scratch, common.CERTIFICATE))
+        contents = {path.name: path.read_bytes()}
+        written = write_result(out, "certificate", contents, keep_earlier=proof.areas is None)
+        return written, domeopt.Proof.load(path, problem).verify()
+
+
+def _announce(
+    args: Namespace, problem: domeopt.Problem, proof: domeopt.Proof, checked: Verification
+) -> summaries.Facts:
     facts = summaries.proof_facts(proof) | {"rigorous": checked.rigorous}
     headline = _headline(proof, checked, bool(proof.fixed_shape))
     if not checked.doubts and proof.status == "gap" and proof.gap > args.gap:
@@ -34,19 +58,7 @@ def certify(args: Namespace) -> int:
     if not args.json:
         caution = [] if proof.areas is None else [summaries.NOT_TO_BUILD]
         print(*checked.details(), *caution, sep="\n", flush=True)
-    conclude(args, problem, facts, [*_write_design(args, whole, proof, out), path])
-    return 1 if proof.areas is None or checked.doubts else 0
-
-
-def _write_design(
-    args: Namespace, whole: domeopt.Problem, proof: domeopt.Proof, out: Path
-) -> list[Path]:
-    if proof.areas is not None:  # with its shape, so that `check` reads it for the whole problem
-        return domeopt.export(whole, [*(args.shape or []), *proof.areas], out, args.opensees)
-    from domeopt.drawing.exports import write_design  # slow to import, and not needed by `verify`
-
-    # This removes an earlier design, which would contradict the new certificate.
-    return write_design(whole, None, out, args.opensees)
+    return facts
 
 
 def verify(args: Namespace) -> int:

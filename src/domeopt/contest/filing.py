@@ -1,5 +1,6 @@
 """Where a comparison keeps its runs, tables and figures, and under which names."""
 
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -8,10 +9,12 @@ from domeopt.model.problem import Problem
 from domeopt.model.titles import alterations
 from domeopt.paper.folder import Folder
 from domeopt.readers import disk
-from domeopt.readers.results import problem_stem, write_result
+from domeopt.readers.results import problem_stem, receipt_of, write_result
+from domeopt.runs import store
 
 # The files that only some comparisons have.
 _OPTIONAL = {"ranks": ("tables/{}.csv", "tables/{}.tex"), "gaps": ("{}.png", "{}.pdf")}
+_TITLE, _SUMMARY = "comparison on {}", "tables/compare_{}_summary.tex"
 
 
 def default_folder(problem: Problem) -> str:
@@ -39,7 +42,40 @@ def write(root: Path, problem: Problem, exhibits: Iterable[Exhibit]) -> None:
     }
     for exhibit in exhibits:
         files |= exhibit.files()
-    write_result(root / "figures", f"comparison on {_stem(problem)}", files)
+    figures, own, former = root / "figures", _stem(problem), disk.slug(problem.name)
+    with disk.locked(root):
+        earlier = _summary_digest(figures, own)
+        write_result(figures, _TITLE.format(own), files)
+        if own == former or root.name == default_folder(problem):
+            return
+        # Programs of release 1.1.0 read files that are named after the problem's name alone.
+        if _holds_another_problem(root, problem, earlier):
+            complaint = (
+                f"{figures}: the files compare_{former}_* are of another problem with this name, "
+                f"and were left as they are. The new ones are compare_{own}_*"
+            )
+            warnings.warn(complaint, stacklevel=3)
+        else:
+            copies = {x.replace(f"compare_{own}", f"compare_{former}"): files[x] for x in files}
+            write_result(figures, _TITLE.format(former), copies)
+
+
+def _holds_another_problem(root: Path, problem: Problem, earlier: str | None) -> bool:
+    """Whether the names of 1.1.0 are taken. ``earlier`` is the digest of our last summary."""
+    former = disk.slug(problem.name)
+    if not (root / "figures" / _SUMMARY.format(former)).exists():
+        return False
+    if listed := _summary_digest(root / "figures", former):
+        return listed != earlier
+    # Without a receipt, only the stored runs show which problems were compared here.
+    studies = {path.parent: path for path in root.glob(f"data/runs/{former}-*/seed*.json.gz")}
+    runs = [store.read(path)[0] for path in studies.values()]
+    namesakes = [run["problem"] for run in runs if disk.slug(run["name"]) == former]
+    return any(content != problem.definition.content for content in namesakes)
+
+
+def _summary_digest(figures: Path, stem: str) -> str | None:
+    return receipt_of(figures, _TITLE.format(stem)).digests.get(_SUMMARY.format(stem))
 
 
 def _stem(problem: Problem) -> str:

@@ -16,6 +16,7 @@ from domeopt.drawing.exhibit import as_csv
 from domeopt.drawing.scene import spatial
 from domeopt.gradient.rounding import spell
 from domeopt.model.problem import Problem
+from domeopt.readers import disk
 from domeopt.readers.results import write_result
 
 FILES = ("design.csv", "design.png", "design.vtk", "opensees_model.py")
@@ -27,7 +28,8 @@ def export(
     """Write a design as CSV, as a picture, as VTK for ParaView, and as an OpenSeesPy script.
 
     With shape variables, ``areas`` is the whole design, and the files hold the moved truss.
-    The files of an earlier design in the folder are replaced or removed.
+    The files of an earlier design in the folder are replaced or removed, and each removal is
+    printed. A file that you changed or gave as input is kept, and a warning says where.
 
     >>> import domeopt
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -35,25 +37,19 @@ def export(
     ['design.csv', 'design.png', 'design.vtk']
     """
     design = drawings.sound_design(problem, areas)
-    return write_design(problem, design, Path(folder), opensees)
-
-
-def write_design(
-    problem: Problem, design: np.ndarray | None, folder: Path, opensees: bool
-) -> list[Path]:
-    """Replace the files of an earlier design. With None for the design, they are only removed."""
+    folder = Path(folder)
     contents: dict[str, str | bytes | None] = dict.fromkeys(FILES)
-    if design is not None:
-        contents["design.csv"] = design_csv(problem, design)
-        for name, make in {"design.png": _png, "design.vtk": vtk}.items():
-            try:
-                contents[name] = make(problem, design)
-            except Exception as error:  # no fault of a graphics library may cost the design
-                complaint = f"{folder / name} could not be made: {type(error).__name__}: {error}"
-                warnings.warn(complaint, stacklevel=3)
-        if opensees:
-            contents["opensees_model.py"] = opensees_script(problem, design)
-    return write_result(folder, "design", contents)
+    contents["design.csv"] = design_csv(problem, design)
+    for name, make in {"design.png": _png, "design.vtk": vtk}.items():
+        try:
+            contents[name] = make(problem, design)
+        except Exception as error:  # no fault of a graphics library may cost the design
+            complaint = f"{folder / name} could not be made: {type(error).__name__}: {error}"
+            warnings.warn(complaint, stacklevel=2)
+    if opensees:
+        contents["opensees_model.py"] = opensees_script(problem, design)
+    with disk.locked(folder):
+        return write_result(folder, "design", contents)
 
 
 def _png(problem: Problem, design: np.ndarray) -> bytes:

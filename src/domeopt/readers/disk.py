@@ -13,12 +13,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from domecore.errors import InputError
+from domeopt.readers import receipts
 
 MAX_BYTES = 20_000_000
 _SHARING_VIOLATION = 32  # Windows' error number for a file that another program holds open
 IN_USE = "it is open in another program, such as Excel; close it there"
 _PAUSES = (0.01, 0.03, 0.1, 0.3, 0.6)  # seconds between the tries of a rename
-RECEIPT = ".domeopt"  # the suffix of the hidden file that lists what `write_result` wrote
 LOCK = ".domeopt.lock"
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -34,6 +34,7 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
             content = file.read(limit + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    receipts.INPUTS.add(path.resolve())
     if len(content) > limit:
         raise InputError(f"{path}: larger than the limit of {limit // 10**6} MB")
     return content
@@ -134,7 +135,7 @@ def publish(draft: Path, out: Path, part: str = "") -> None:
     They are copied rather than moved: if this is cut short, the next command still has every run.
     """
     files = sorted(path for path in (draft / part).rglob("*") if path.is_file())
-    finished = [path for path in files if path.suffix not in (".tmp", ".lock", RECEIPT)]
+    finished = [path for path in files if path.suffix not in (".tmp", ".lock", receipts.SUFFIX)]
     sources = {out / path.relative_to(draft): path for path in finished}
     in_use = [target for target in sources if is_in_use(target)]
     # An open file that already has the new content need not be replaced.
@@ -143,10 +144,16 @@ def publish(draft: Path, out: Path, part: str = "") -> None:
             f"close {' and '.join(blocked)} in the other program, such as Excel, and run the same "
             "command again. Your earlier results are unchanged, and no run is computed twice"
         )
+    receipt = receipts.Receipt(out, "published")
+    if is_guarded := out.resolve() != HOME:  # the repository's own results are there to be rebuilt
+        names = [path.relative_to(draft).as_posix() for path in finished]
+        receipts.keep(out, [x for x in names if receipt.renew(x, (draft / x).read_bytes())])
     try:
         for target, source in sources.items():
             if target not in in_use:
                 write(target, source.read_bytes())
+        if is_guarded:
+            write(receipt.path, receipt.text())
     except OSError as error:
         raise OSError(
             f"{error.filename}: {error.strerror}. {out} may now hold a mix of earlier and new "

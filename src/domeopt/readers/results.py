@@ -1,7 +1,10 @@
-"""The rule for output: a folder holds one result, whole, or the message says that it does not."""
+"""The rule for output: a folder holds one result, whole, or the message says that it does not.
 
-import hashlib
+Every file that is removed is named, and one that the user changed or gave as input is never lost.
+"""
+
 import re
+import sys
 import unicodedata
 import warnings
 from collections.abc import Mapping
@@ -9,9 +12,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from domecore.definition import Definition
-from domeopt.readers import disk
+from domeopt.readers import disk, receipts
 
-_RECEIPT_HEAD = "domeopt receipt 1: the SHA-256 of each file that domeopt wrote for one result"
 _LONGEST = 40  # characters
 
 
@@ -27,7 +29,9 @@ def stem(name: str) -> str:
     words = re.sub(" +", "-", kept.strip())
     if 0 < len(words) <= _LONGEST:
         return words
-    mark = _digest(name.encode(errors="backslashreplace"))[:6]  # for what the words leave out
+    mark = receipts.digest(name.encode(errors="backslashreplace"))[
+        :6
+    ]  # for what the words leave out
     return f"{words[:_LONGEST] or 'unnamed'}-{mark}"
 
 
@@ -36,21 +40,33 @@ def problem_stem(definition: Definition) -> str:
     return stem(definition.name) + ("-lumped" if definition.mass_matrix == "lumped" else "")
 
 
-def write_result(folder: Path, title: str, files: Mapping[str, str | bytes | None]) -> list[Path]:
+def receipt_of(folder: Path, title: str) -> receipts.Receipt:
+    return receipts.Receipt(folder, stem(title))
+
+
+def write_result(
+    folder: Path, title: str, files: Mapping[str, str | bytes | None], keep_earlier: bool = False
+) -> list[Path]:
     """Replace the result called ``title`` by ``files``, and return the paths that were written.
 
     A name with None for its content is one that such a result can have, and this one lacks. An
-    earlier file of that name is removed if a receipt shows that we wrote it, and that nobody has
-    changed it. Otherwise it stays, with a warning. No other file in the folder is touched.
+    earlier file is removed or replaced only if it is ours, and not with ``keep_earlier``. Otherwise
+    it stays, or a copy of it does, with a warning. The caller holds the lock of the output folder.
     """
-    new = {name: content for name, content in files.items() if content is not None}
-    receipt = folder / f".{stem(title)}{disk.RECEIPT}"
-    earlier = [name for name in files if name not in new and (folder / name).exists()]
-    ours = [name for name in earlier if _is_listed(folder, name, receipt)]
+    new = {
+        name: x.encode() if isinstance(x, str) else x for name, x in files.items() if x is not None
+    }
+    receipt = receipt_of(folder, title)
+    if keep_earlier:
+        receipt.digests.clear()
+    earlier = [name for name in files if name not in new and (folder / name).is_file()]
+    ours = [name for name in earlier if receipt.is_ours(name)]
+    at_risk = [name for name, content in new.items() if receipt.renew(name, content)]
 
+    receipt.digests = {name: receipt.digests[name] for name in new}
     contents = {folder / name: content for name, content in new.items()}
-    contents[receipt] = "\n".join([_RECEIPT_HEAD, *map(_line, new, new.values()), ""])
-    _replace_together(folder, title, contents, [folder / name for name in ours])
+    contents[receipt.path] = receipt.text().encode()
+    _replace_together(folder, title, contents, [folder / name for name in ours], at_risk)
 
     if kept := [name for name in earlier if name not in ours]:
         complaint = (
@@ -62,7 +78,7 @@ def write_result(folder: Path, title: str, files: Mapping[str, str | bytes | Non
 
 
 def _replace_together(
-    folder: Path, title: str, contents: Mapping[Path, str | bytes], removed: list[Path]
+    folder: Path, title: str, contents: dict[Path, bytes], removed: list[Path], at_risk: list[str]
 ) -> None:
     """Nothing is replaced until everything is on the disk, so a full disk changes nothing."""
     outcome = f"No file of the new {title} was written; any in {folder} are from an earlier one"
@@ -72,26 +88,12 @@ def _replace_together(
                 raise OSError(None, disk.IN_USE, str(path))
         with ExitStack() as stack:
             drafts = {x: stack.enter_context(disk.drafted(x, contents[x])) for x in contents}
+            receipts.keep(folder, at_risk)
             outcome = f"{folder} may now hold a mix of the earlier {title} and the new one"
             for path in removed:
                 path.unlink()
+                print(f"removed {path}, which belonged to an earlier {title}", file=sys.stderr)
             for path, draft in drafts.items():
                 disk.put_in_place(draft, path)
     except OSError as error:
         raise OSError(error.errno, f"{error.strerror}. {outcome}", error.filename) from None
-
-
-def _is_listed(folder: Path, name: str, receipt: Path) -> bool:
-    try:
-        lines = receipt.read_text("utf-8", errors="replace").splitlines()
-        return _line(name, (folder / name).read_bytes()) in lines
-    except OSError:
-        return False
-
-
-def _line(name: str, content: str | bytes) -> str:
-    return f"{_digest(content)}  {name}"
-
-
-def _digest(content: str | bytes) -> str:
-    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()
