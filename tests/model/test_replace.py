@@ -4,6 +4,7 @@ import pickle
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from trusses import build, toml
 
@@ -188,7 +189,22 @@ def test_a_dict_does_not_dissolve_the_groups_or_renumber_the_nodes():
 def test_another_number_of_members_dissolves_the_groups_with_a_warning(first):
     with pytest.warns(UserWarning, match="now 7 members, but groups has 6 entries"):
         problem = from_arrays(GROUPED).replace(**first).replace(members=BRACED)
-    assert identity(problem) == identity(from_arrays(FRAME | {"members": BRACED}))
+    assert problem.definition.digest == from_arrays(FRAME | {"members": BRACED}).definition.digest
+
+
+def test_members_that_follow_a_form_of_a_file_have_the_labels_of_release_1_1(tmp_path):
+    mixed = from_arrays(FRAME).replace(added_mass={3: 50})
+    problem, numbers = mixed.replace(members=BRACED), list("0123456")
+    labels = [f"{i} ({a}-{b})" for i, (a, b) in enumerate(BRACED, 1)]
+    assert mixed.labels == numbers[:6]
+    assert problem.labels == problem.replace(density=2700).labels == labels
+    # Programs of release 1.2.0 know the variables by their numbers.
+    assert problem.replace(groups={0: {"area": 5}}).labels == numbers[1:]
+    areas = [11.5, 12.5, 13.5, 14.5, 15.5, 16.5, 17.5]
+    for index in (labels, numbers):
+        assert problem.weight(pd.Series(areas, index)[::-1]) == problem.weight(areas)
+        pd.Series(areas, index, name="area (cm2)").to_csv(tmp_path / "design.csv")
+        assert domeopt.check(problem, tmp_path / "design.csv")[0].areas.tolist() == areas
 
 
 def test_named_groups_and_tables_outlast_other_changes(tmp_path):

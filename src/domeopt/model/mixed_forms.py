@@ -20,6 +20,8 @@ from domeopt.readers.rows import MemberRow, NodeRow
 
 # `groups` as an array says which members share an area. As a dict it is kept under this key.
 SETTINGS = "group_settings"
+# Whether `members` too was given since. Pairs without groups then get the labels of a file.
+NEW_MEMBERS = "new_members"
 Keys = dict[str, Any]
 
 
@@ -56,7 +58,19 @@ def define(old: Definition, kept: Keys, changes: Keys) -> Definition:
     elif "groups" not in changes:
         keys["groups"] = groups_if_they_fit(keys["groups"], len(keys["members"]), source)
     definition = problem_file.define(_as_file(keys, source), source)
+    keys[NEW_MEMBERS] = "members" in changes or kept.get(NEW_MEMBERS, False)
+    if is_labelled_by_ends(keys):
+        labels = (f"{i} ({x.ends[0]}-{x.ends[1]})" for i, x in enumerate(keys["members"], 1))
+        groups = [x._replace(label=y) for x, y in zip(definition.groups, labels, strict=True)]
+        definition = replace(definition, groups=groups)
     return replace(definition, given={}, arguments=keys, readings=readings)
+
+
+def is_labelled_by_ends(keys: Keys) -> bool:
+    """Once an argument speaks of groups by their numbers, those are the labels."""
+    if not keys.get(NEW_MEMBERS) or keys["members"][0].group is None:
+        return False
+    return keys["groups"] is None and not keys[SETTINGS] and not _is_by_group(keys["area_bounds"])
 
 
 def groups_if_they_fit(groups: list[Any] | None, members: int, source: str) -> list[Any] | None:

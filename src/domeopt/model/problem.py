@@ -5,7 +5,7 @@ import warnings
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,7 @@ from domecore import checks
 from domecore.errors import InputError
 from domecore.harmonics import Harmonics
 from domecore.truss import expand
-from domeopt.model import labelled
+from domeopt.model import labelled, mixed_forms
 from domeopt.model.pickles import upgraded
 from domeopt.model.replacing import from_arguments, redefine
 from domeopt.model.symmetry import Symmetry, symmetries
@@ -117,6 +117,11 @@ class Problem(domecore.problem.Problem):
 
     def in_order(self, designs: ArrayLike) -> ArrayLike:
         """The same designs. If they are a Series or a DataFrame, its labels are followed."""
+        if hasattr(designs, "iloc") and mixed_forms.is_labelled_by_ends(self.definition.arguments):
+            numbers = [str(member.label) for member in self.definition.members]
+            former = self.labels[: self.shape_dimension] + numbers  # those of release 1.2.0
+            if set(cast(Any, designs).axes[-1]) == set(former):
+                return labelled.in_order(designs, former, self.name)
         return labelled.in_order(designs, self.labels, self.name)
 
     def checked(self, areas: ArrayLike) -> np.ndarray:
