@@ -2,10 +2,12 @@
 
 import ast
 import hashlib
+import importlib
 import inspect
 import io
 import sys
 import uuid
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,16 +19,33 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from domeopt.readers.definition import Definition
+from domeopt.referee.task import Task
 from domeopt.released import first_name
 from domeopt.runs.allowance import CODE, DATA, OBJECTS, VALUES, Allowance, Undescribed
-from domeopt.runs.helpers import Helpers, Imports, is_own, nested
+from domeopt.runs.assignments import Assignments
+from domeopt.runs.helpers import (
+    Helpers,
+    Imports,
+    Modules,
+    already_imported,
+    importable,
+    is_edited,
+    is_own,
+    nested,
+)
 from domeopt.runs.methods import name_of
 
 _PYTHONS_OWN = ("_abc_impl", "__annotate_func__")  # in a class
 _PLAIN = (int, float, complex, str, bytes, Path)
 _METHODS = (FunctionType, staticmethod, classmethod, property)
 _SCRIPTS = ("__main__", "<run_path>")  # the homes of code that is run, and not imported
+_FINDS_MODULES = {"modules", "getmodule", "import_module", "__import__"}
 _TOO_DEEP = "values that are nested too deeply"
+_EDITED = (
+    "module {} was edited after it was imported. The runs use its file as it is now, without the "
+    "values that your program has set in it, so they may differ from those of optimize. Import "
+    "it again with importlib.reload, or restart Python"
+)
 
 
 class Survey(NamedTuple):
@@ -35,6 +54,7 @@ class Survey(NamedTuple):
     fingerprint: str
     modules: list[ModuleType]  # those that it refers to
     helpers: Helpers  # those that it imports as it runs
+    shared: Modules  # those that an import in a run must find as they are here
     classes: list[type]
     left_out: str = ""  # what the fingerprint could not take in; it then matches no other
     earlier: str = ""  # its fingerprint up to release 1.1.0, if that was another
@@ -63,12 +83,47 @@ def _survey(function: Any, walk: "_Walk") -> Survey:
     helpers = walk.helpers()
     for name, helper in helpers.items():
         digest.update(f"\0{(name, helper.source)!r}".encode())
+    if (shared := _shared(walk, helpers)) is not None:
+        # Even with none, this sets it apart from the runs that earlier releases got wrong.
+        for word in walk.describe(shared):
+            digest.update(f"\0{word}".encode())
     if walk.left_out:  # what cannot be described is never taken for an earlier optimiser
         digest.update(uuid.uuid4().bytes)
-    modules = [x for x in walk.seen if isinstance(x, ModuleType) and is_own(x)]
     classes = [x for x in walk.seen if isinstance(x, type) and is_own_home(x.__module__)]
     identity = f"{name_of(function)}:{digest.hexdigest()}"
-    return Survey(identity, modules, helpers, classes, walk.left_out)
+    return Survey(identity, walk.modules(), helpers, shared or {}, classes, walk.left_out)
+
+
+def _shared(walk: "_Walk", helpers: Helpers) -> Modules | None:
+    """The modules that an import in a run must find as they are here, since they hold settings.
+
+    None if no setting passes through a module or a closure, so that earlier releases agree.
+    """
+    functions, used = walk.functions(), {module.__name__: module for module in walk.modules()}
+    assignments = Assignments(functions, [helper.source for helper in helpers.values()])
+    imported = already_imported(helpers, functions)
+    is_set = bool(imported) and _differs_from_files(imported, helpers)
+    if is_set and (edited := [name for name in imported if is_edited(helpers[name].file)]):
+        warnings.warn(_EDITED.format(", ".join(edited)), stacklevel=1)
+        imported, is_set = {}, False
+    twice = imported.keys() & used.keys()
+    shared = imported if is_set or twice else {}
+    mentioned = {name for x in functions for code in nested(x.__code__) for name in code.co_names}
+    if mentioned & _FINDS_MODULES and (assignments.by_name or assignments.attributes_set):
+        shared, twice = used | shared, set(used)
+    whole = [module for module in walk.modules() if id(module) in walk.places]
+    copied = [x for name in twice for x in vars(shared[name]).values() if id(x) in walk.places]
+    is_lost = assignments.were_lost_in(whole) or (twice and assignments.may_change(copied))
+    return shared if is_set or is_lost else None
+
+
+def _differs_from_files(modules: Modules, helpers: Helpers) -> bool:
+    with importable(helpers, modules):
+        words = list(_Walk().describe(modules))
+    with importable(helpers, {}), suppress(Exception):  # a run reports an import that fails
+        fresh = {name: importlib.import_module(name) for name in modules}
+        return words != list(_Walk().describe(fresh))
+    return False
 
 
 def fingerprint(function: Any) -> str:
@@ -121,13 +176,18 @@ class _Walk:
                 waiting += reversed(parts)
                 yield word
 
+    def modules(self) -> list[ModuleType]:
+        return [x for x in self.seen if isinstance(x, ModuleType) and is_own(x)]
+
+    def functions(self) -> list[FunctionType]:
+        return [x for x in self.seen if isinstance(x, FunctionType) and is_own_home(x.__module__)]
+
     def helpers(self) -> Helpers:
         imports = Imports(self.allowance)
         helpers: Helpers = {}
         try:
-            for item in self.seen:
-                if isinstance(item, FunctionType) and is_own_home(item.__module__):
-                    helpers |= imports.of(item)
+            for function in self.functions():
+                helpers |= imports.of(function)
         except Undescribed as cause:  # the runs then import the rest in the usual way
             self.left_out = self.left_out or str(cause)
         return helpers
@@ -176,6 +236,8 @@ def _parts(item: Any, walk: _Walk) -> list[Any]:
     if isinstance(item, Definition):  # a problem is the same wherever its file is kept
         variables: list[Any] = [*item.shapes, *item.variables]
         return [item.digest, item.name, [variable.label for variable in variables]]
+    if isinstance(item, Task):  # an earlier `optimize` left it there, and no run can use it
+        return []
     if (contents := _contents(item)) is not None:
         if _has_own_class(item):  # a subclass adds methods and attributes
             return [type(item), object.__getstate__(item), *contents]

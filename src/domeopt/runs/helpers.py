@@ -1,12 +1,16 @@
 """The user's modules that an optimiser imports only once it runs.
 
 Their text is read once. It goes into the fingerprint and travels with each run, so a run executes
-what it is filed under, even in a process that has imported an older version.
+what it is filed under, even in a process that has imported an older version. But if the user's
+program has imported them and set their variables, each run gets a copy of those modules.
 """
 
 import dis
 import importlib.util
+import runpy
+import struct
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.abc import Loader, MetaPathFinder
@@ -25,6 +29,8 @@ class Helper(NamedTuple):
 
 
 Helpers = dict[str, Helper]
+Modules = dict[str, ModuleType]
+SCOPE = "__domeopt_modules__"  # in the namespaces of a script: the modules as it left them
 
 
 def is_own(module: ModuleType | None) -> bool:
@@ -32,6 +38,39 @@ def is_own(module: ModuleType | None) -> bool:
     if file is None and isinstance(module, ModuleType):  # a package may have no __init__.py
         file = next(iter(vars(module).get("__path__") or ()), None)
     return bool(module and file and module.__name__ != "__main__" and is_users(file))
+
+
+def run_script(path: Path) -> dict[str, Any]:
+    """Its optimisers keep the modules that it imported, even if the next script imports others."""
+    before, scope = set(sys.modules), Modules()
+    found = runpy.run_path(str(path), {SCOPE: scope})
+    scope |= {name: module for name, module in sys.modules.items() if is_own(module)}
+    for name in scope.keys() - before:
+        vars(scope[name])[SCOPE] = scope
+    return found
+
+
+def already_imported(helpers: Helpers, functions: list[FunctionType]) -> Modules:
+    """Those that an import in these functions would find in this process."""
+    scope = next((x.__globals__[SCOPE] for x in functions if SCOPE in x.__globals__), sys.modules)
+    frames = (frame for frame, _ in traceback.walk_stack(None))
+    # A module that starts a study while it is imported must not be executed again.
+    unfinished = {x.f_globals.get("__name__") for x in frames if x.f_code.co_name == "<module>"}
+    return {
+        name: module
+        for name, module in list(scope.items())
+        if name in helpers and name not in unfinished and is_own(module)
+        if Path(module.__file__ or helpers[name].file) == Path(helpers[name].file)
+    }
+
+
+def is_edited(file: str) -> bool:
+    """Since it was imported, as far as the header of its compiled file tells (PEP 552)."""
+    with suppress(OSError, struct.error):
+        compiled, now = Path(importlib.util.cache_from_source(file)), Path(file).stat()
+        is_hashed, time, size = struct.unpack_from("<4x3I", compiled.read_bytes())
+        return not is_hashed and (time, size) != (int(now.st_mtime), now.st_size)
+    return False
 
 
 def nested(code: CodeType) -> Iterator[CodeType]:
@@ -138,24 +177,26 @@ class _Importer(MetaPathFinder, Loader):
 
 
 @contextmanager
-def importable(helpers: Helpers) -> Iterator[list[str]]:
-    """Let one run import its helpers afresh.
+def importable(helpers: Helpers, ready: Modules) -> Iterator[list[str]]:
+    """Let one run import its helpers afresh, except for the modules that are ``ready``.
 
     Afterwards the list names any other module of the user's that it imported, such as by a
     computed name. The fingerprint could not foresee those.
     """
     importer, unforeseen = _Importer(helpers), list[str]()
-    hidden = {name: sys.modules.pop(name) for name in helpers if name in sys.modules}
+    names = helpers.keys() | ready.keys()
+    hidden = {name: sys.modules.pop(name) for name in names if name in sys.modules}
     before = set(sys.modules)
+    sys.modules.update(ready)
     sys.meta_path.insert(0, importer)
     try:
         yield unforeseen
     finally:
         sys.meta_path.remove(importer)
         new = sys.modules.keys() - before
-        own = {name.split(".")[0] for name in new - helpers.keys() if is_own(sys.modules[name])}
-        unforeseen += sorted(own - before - helpers.keys())
+        own = {name.split(".")[0] for name in new - names if is_own(sys.modules[name])}
+        unforeseen += sorted(own - before - names)
         for name in new:
-            if name in helpers or name.split(".")[0] in unforeseen:
+            if name in names or name.split(".")[0] in unforeseen:
                 del sys.modules[name]
         sys.modules.update(hidden)
