@@ -1,11 +1,15 @@
 """OpenSees scripts: their units, their variables and their loops."""
 
 import math
+import re
 import warnings
 
+import numpy as np
 import pytest
+from processes import require_opensees
 
 import domeopt
+from domeopt.drawing.exports import opensees_script
 from domeopt.readers.geometry_tables import read_members, read_nodes
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:.*areas and options are not used")
@@ -182,9 +186,9 @@ def test_a_loop_that_builds_nothing_is_passed_over(hertz, script):
         (tcl() + "proc more {} {\n  node 4 1 1\n}", "line 11: .*'proc'"),
         (tcl() + "source masses.tcl", "line 11: .*'source'.*delete this line"),
         (PYTHON + "for i in (1, 2):\n    print(i)\n\n    ops.mass(i, 5, 5)", "line 12: .*'for'"),
-        (PYTHON + "if a:\n    pass\nelse: ops.fix(3, 1, 0)", "line 14: .*'else'"),
+        (PYTHON + "if a:\n    pass\nelse: ops.fix(3, 1, 0)", "line 12: .*'if'.*'fix' on line 14"),
         (PYTHON + "[ops.mass(i, 5, 5) for i in (1, 2)]", "line 12: cannot follow this 'mass'"),
-        (PYTHON.replace("4, 0)", "4, 8 // n)"), "expected node, number, x, y"),
+        (PYTHON.replace("4, 0)", "4, 8 // n)"), "line 3, .*'8 // n' is not a plain number"),
         ("set x 1\nif {$a} {set x 4}\n" + tcl().replace("4.0", "$x"), r"'\$x' is not a number"),
         ("set x 1\nincr x 3\n" + tcl().replace("4.0", "$x"), r"'\$x' is not a number"),
     ],
@@ -192,3 +196,92 @@ def test_a_loop_that_builds_nothing_is_passed_over(hertz, script):
 def test_what_only_running_could_build_is_refused(hertz, script, message):
     with pytest.raises(domeopt.InputError, match=message):
         hertz(script)
+
+
+EXPRESSIONS = ["6e11 / 3", "6e11/3", "6e11 /3", "200 * GPa", "3e11 - 1e11", "2*10+5", "2*10+11"]
+
+
+@pytest.mark.parametrize("expression", EXPRESSIONS)
+@pytest.mark.parametrize(
+    ("script", "number", "line"),
+    [
+        (PYTHON, "2*10**11", 9),
+        (PYTHON, "2000)", 8),
+        (PYTHON, "1)\nops.fix(2", 6),
+        (tcl(), "200000000000.0", 8),
+        (tcl(), "2000.0\n", 7),
+        (tcl(), "1\nfix 2", 5),
+    ],
+)
+def test_an_expression_is_refused(hertz, script, number, line, expression):
+    edited = script.replace(number, expression + number.lstrip("0123456789.*"))
+    with pytest.raises(domeopt.InputError, match=f"line {line}, .* is not a plain number"):
+        hertz(edited, "youngs_modulus = 2e11")
+
+
+@pytest.mark.parametrize(
+    ("script", "old", "new", "message"),
+    [
+        (PYTHON, "'Truss'", "'TrussSection'", "line 10, .*'TrussSection' is not a truss element"),
+        (PYTHON, "'Truss'", "'Truss2'", "line 10, .*'Truss2' is not a truss element"),
+        (PYTHON, "0.001, 1", "1, '-rho', 1", "line 10, .*has a section"),
+        (PYTHON, "0.001, 1", "*rest", "line 10, .*lacks its material"),
+        (PYTHON, "2*10**11", "2*10^11", "line 9, .*not a plain number"),
+        (PYTHON, "2, 2)", "2, y=2)", "line 4: cannot follow this 'node'"),
+        (PYTHON, "2, 2)", "2 2)", "line [45]: not valid Python"),
+        (PYTHON, "ops.mass", "if heavy\nops.mass", "line 8: not valid Python"),
+        (PYTHON, "ops.mass", "heavy and ops.mass", "line 8: cannot follow this 'mass'"),
+        (f"{PYTHON}m = 1\nm = 2", "0.001, 1", "0.001, m", "line 10, .*set more than once"),
+        (tcl(), "truss", "corotTrussSection", "line 9, .*'corotTrussSection' is not a truss"),
+        (tcl(), "0.001 1", "1", "line 9, .*has a section"),
+        (tcl(), "200000000000.0", "[expr 6e11 / 3]", r"line 8, .*'\[expr 6e11 / 3\]' is not"),
+        (tcl(), "200000000000.0", "2,1e11", "line 8, .*'2,1e11' is not a plain number"),
+        (tcl(), "mass 3", "uniaxialMaterial Elastic 1 7e10\nmass 3", "line 9, .*given twice"),
+    ],
+)
+def test_what_is_not_understood_is_refused(hertz, script, old, new, message):
+    with pytest.raises(domeopt.InputError, match=f"model.txt: {message}"):
+        hertz(script.replace(old, new), "youngs_modulus = 2e11")
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        tcl().replace("0.001", "[expr [lindex $areas 0] * 2]"),
+        tcl().replace("0.001", "$area(2)"),
+        tcl().replace("0.001 1", "0.001 1.0 -rho [expr 7850 * 0.001]"),
+        f"!pip install openseespy\nTwo bars\n{PYTHON}if n % 2:\n    print 'odd'",
+        PYTHON.replace(")\n", "); % node 1 is pinned\n").replace("node(1, 0,", "node(1, −0,"),
+        "    " + PYTHON.replace("\n", "\n    "),
+        PYTHON.replace("(3,\n", "(3,\n" + "\n" * 1000) + "print(\n" + "'x',\n" * 1000 + ")",
+        "ops.wipe(); " + "; ".join(PYTHON.replace("#pins", "").replace(",\n", ",").split("\n")[1:]),
+    ],
+)
+def test_the_layout_does_not_matter(hertz, script):
+    assert hertz(script, "youngs_modulus = 7e10") == pytest.approx(HERTZ)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("'Truss'", "'corotTruss'"),
+        ("2*10**11", "7_000e7, 0.0, 2e11"),
+        ("2, 2)", "+1.5, -2.5)"),
+        ("2000, 2000", "500, 500, *[]"),
+        ("0.001, 1", "max(1e-3, 1 / 2000), 1"),
+        ("0.001, 1", "0.001, steel"),
+        ("ops.mass(3, 2000, 2000)", "try:\n    ops.mass(3, 90, 90)\nfinally:\n    pass"),
+        ("ops.fix(1, 1, 1)", "ops.fix(1, 1, 1); note = '''\nops.fix(3, 1, 0)'''"),
+    ],
+)
+def test_a_script_has_the_frequency_that_opensees_finds(hertz, old, new):
+    require_opensees()
+    script = "steel = 1\n" + PYTHON.replace(old, new)
+    if "steel" in new:
+        script = script.replace("'Elastic', 1", "'Elastic', steel")
+    script = re.sub(r"(element\(.*)\)", r"\1, '-rho', 7.85, '-cMass', 1)", script)
+    # Our exported script knows how to load OpenSees on every system.
+    exec(opensees_script(domeopt.load("ten-bar"), np.ones(10)), names := {})
+    exec(f"ops.wipe()\n{script}", names)
+    [value] = names["ops"].eigen("-fullGenLapack", 1)
+    assert hertz(script) == pytest.approx(math.sqrt(value) / (2 * math.pi), rel=1e-9)

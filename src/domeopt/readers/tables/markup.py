@@ -96,6 +96,8 @@ def clean_cell(text: str) -> str:
 def plain_numbers(code: str) -> str:
     """For a line of a script, which has no markup: `2*10**11` becomes `2e11`."""
     code = _plain_signs(code)
+    if re.search(r"\* *10[+-]", code):  # in a script, `2*10+5` is 25
+        return code
     for pattern, replacement in _NUMBERS:
         code = re.sub(pattern, replacement, code)
     return code

@@ -1,6 +1,7 @@
 """Pick one table out of a script that assigns several things. The script is read, never run."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,6 +67,12 @@ def only_table(
     rows = {x.start: [Cell(x.text, x.start, 1)] for x in statements if _is_scalar(x)}
     cells.warn_of_rows(list(rows.values()), path)
     return [line for x in statements if not _is_scalar(x) for line in x.lines], comments
+
+
+def assignments(text: str, names: Sequence[str]) -> str:
+    """Roughly the arrays of these names, for a count. Without names it is the whole text."""
+    starts = "|".join(map(re.escape, names))
+    return "\n".join(re.findall(rf"(?m)^[ \t]*(?:{starts}) *=([^=]*)", text)) if names else text
 
 
 def refuse_changes(lines: list[Line], path: Path) -> None:

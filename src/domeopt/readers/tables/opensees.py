@@ -3,19 +3,15 @@
 import re
 
 from domecore.errors import InputError
-from domeopt.readers.tables import cells, script_text
+from domeopt.readers import numerals
+from domeopt.readers.tables import cells, python_script, script_text
 from domeopt.readers.tables.cells import Cell, Row
 from domeopt.readers.tables.geometry_headings import Kind
 from domeopt.readers.tables.geometry_layout import Table
-from domeopt.readers.tables.markup import Line
-from domeopt.readers.tables.script_text import Statement
 from domeopt.readers.tables.sheet import Sheet
 
-_READ = ("node", "fix", "mass", "element", "uniaxialMaterial")
-_UNSEEN = ("source", "remove", "eval", "exec")  # they may change the truss in any way
-_BUILDS = "|".join([*_READ, *_UNSEEN, "fix[XYZ]", "equalDOF", "rigid[A-Z]\\w+", "setNodeCoord"])
-# Where Tcl or Python would take one of these words for a command.
-_CALL = re.compile(rf"(?:^|[{{\[])\s*({_BUILDS})\s+[-\w$\[\"{{]|\b({_BUILDS})\(")
+_TRUSSES = ("truss", "corottruss")  # in small letters; both take an area and a material
+_VARIABLE = re.compile(r"\$?[^\W\d][\w.]*(\(\w+\)|\[[\w'\"]+\])?")
 # Such as `set kN 1.0`, which makes that unit the script's own.
 _BASE_UNIT = re.compile(r"\s*(?:set +)?([A-Za-z]{2,})[ =]+1\.?0*\s*")
 # Commands that say nothing of the truss, or that the other table reads.
@@ -32,7 +28,8 @@ def is_script(sheet: Sheet, kind: Kind) -> bool:
         return True
     if not any("node" in line or "element" in line for line in sheet.lines.values()):
         return False
-    commands = [row for statement in _statements(sheet) if (row := _words(statement))]
+    rows = (script_text.listed_words(x.text, x.line) for x in _statements(sheet))
+    commands = [row for row in rows if row]
     if any(map(kind.is_header, [*commands[:50], [row[0] for row in commands[:12]]])):
         return False
     return any(row[0].text in ("node", "element") and cells.has_value(row[3:]) for row in commands)
@@ -69,6 +66,7 @@ def node_table(sheet: Sheet) -> Table:
         flags, masses = (
             extras.get((key, point[0].whole), [])[: len(axes)] for key in ("fix", "mass")
         )
+        _require_plain(point + masses + flags, sheet)
         if len(set(cells.numbers(masses, sheet.path))) > 1:
             raise InputError(
                 f"{sheet.path}: line {masses[0].line}: a mass must be the same along every axis"
@@ -81,27 +79,21 @@ def node_table(sheet: Sheet) -> Table:
 def member_table(sheet: Sheet) -> Table:
     """The commands `element truss`, with the moduli of `uniaxialMaterial Elastic`."""
     commands = _checked(sheet, "element")
-    moduli = {
-        row[2].text: row[3]
-        for row in commands
-        if len(row) > 3 and [row[0].text, row[1].text] == ["uniaxialMaterial", "Elastic"]
-    }
+    materials: dict[int | str, list[Row]] = {}
+    for word, *row in commands:
+        if word.text == "uniaxialMaterial" and len(row) > 2:
+            materials.setdefault(_tag(row[1]), []).append(row)
     rows, unused, unknown = [], [], []
     for word, *row in commands:
         if word.text == "element":
-            has_type = not row[0].is_value
-            if has_type and "truss" not in row[0].text.lower():
-                raise InputError(
-                    f"{sheet.path}: {row[0].place}: {row[0].text!r} is not a truss element"
-                )
-            given = row[has_type:]
+            given = row if row[0].is_value else _truss_arguments(row, sheet)
             if len(given) < 3:
                 raise InputError(f"{sheet.path}: line {word.line}: expected a number and two nodes")
-            modulus = moduli.get(given[4].text) if len(given) > 4 else None
-            is_known = modulus is not None and modulus.is_value
+            _require_plain(given[:3] + given[4:5], sheet)
+            modulus = _modulus(materials.get(_tag(given[4]), []), sheet) if given[4:] else None
             unused += given[3:4] + given[5:]
-            unknown += [] if is_known else given[4:5]
-            rows.append([*given[:3], modulus if modulus and is_known else Cell("", word.line, 0)])
+            unknown += [] if modulus else given[4:5]
+            rows.append([*given[:3], modulus or Cell("", word.line, 0)])
     if unused:
         cells.warn(
             sheet.path,
@@ -117,65 +109,63 @@ def member_table(sheet: Sheet) -> Table:
     return _table(["element", "from", "to", "E"], rows, sheet)
 
 
-def _statements(sheet: Sheet) -> list[Statement]:
-    return list(script_text.statements([Line(*line) for line in sheet.lines.items()], sheet.path))
+def _truss_arguments(row: Row, sheet: Sheet) -> Row:
+    kind, *given = row
+    if kind.text.lower() not in _TRUSSES:
+        cause = f"{kind.text!r} is not a truss element that domeopt understands"
+    elif len(given) == 4 or (len(given) > 4 and re.match(r"-[a-zA-Z]", given[4].text)):
+        cause = f"this {kind.text!r} has a section, or lacks its material"
+    else:
+        return given
+    raise InputError(
+        f"{sheet.path}: {kind.place}: {cause}; use Truss or corotTruss, with a number, two nodes, "
+        "an area and a material"
+    )
 
 
-def _words(statement: Statement) -> Row:
-    text = re.sub(r"^\s*\w+\.(?=\w+\()", "", statement.text)
-    texts = re.findall(r"[^\s,()'\"]+", re.sub(r"\$\{(\w+)\}", r"$\1", text))
-    return [Cell(text, statement.line, j) for j, text in enumerate(texts, 1)]
+def _tag(cell: Cell) -> int | str:
+    return cell.text if cell.whole is None else cell.whole
+
+
+def _modulus(definitions: list[Row], sheet: Sheet) -> Cell | None:
+    """None for another kind of material, or for a variable whose value is not known."""
+    if len({(row[0].text, row[2].text) for row in definitions}) > 1:
+        tag = definitions[-1][1]
+        raise InputError(f"{sheet.path}: {tag.place}: material {tag.text} is given twice")
+    if not definitions or definitions[0][0].text != "Elastic":
+        return None
+    modulus = definitions[0][2]
+    _require_plain([modulus], sheet)
+    return modulus if modulus.is_value else None
+
+
+def _require_plain(given: Row, sheet: Sheet) -> None:
+    """A variable may pass: where its value is needed, a later step names it."""
+    for cell in given:
+        is_number = numerals.parse(cell.text) is not None and "," not in cell.text
+        if not is_number and not _VARIABLE.fullmatch(cell.text):
+            raise script_text.not_plain(cell, sheet.path)
+
+
+def _statements(sheet: Sheet) -> list[Cell]:
+    cut = script_text.STATEMENT.findall
+    return [Cell(text, number, 1) for number, line in sheet.lines.items() for text in cut(line)]
 
 
 def _checked(sheet: Sheet, wanted: str) -> list[Row]:
-    """The commands, with each `$name` that was set to a plain number replaced by it."""
-    commands, strays = [], []
-    constants: dict[str, str] = {}
-    for statement in _statements(sheet):
-        if not (row := _words(statement)):
-            continue
-        _require_plain(statement, row, sheet)
-        if statement.block or row[0].text in ("incr", "lassign", "append", "unset"):
-            for name in re.findall(r"(?<![$\w])\w+", statement.code):  # it may get a new value
-                constants.pop(f"${name}", None)
-            continue
-        row = [cell._replace(text=constants.get(cell.text, cell.text)) for cell in row]
-        has_data = cells.has_value(row) and not cells.is_title(row, spaced=True)
-        if row[0].text == "set" and len(row) > 2:
-            constants[f"${row[1].text}"] = cells.joined(row[2:]).text
-        elif has_data and not _HARMLESS.fullmatch(row[0].text):
-            strays.append(row)
-        if not _is_assignment(row):
-            commands.append(row)
+    cleaned = "\n".join(sheet.lines.values())
+    if sheet.script and script_text.PYTHON.search(cleaned):
+        commands = python_script.commands(sheet.script, cleaned, sheet.path)
+    else:
+        commands = list(script_text.tcl_commands(sheet.lines, not sheet.script, sheet.path))
     if not any(row[0].text == wanted for row in commands):
         raise InputError(f"{sheet.path}: a script without any {wanted!r} command")
+    others = [row for row in commands if not _HARMLESS.fullmatch(row[0].text)]
+    strays = [
+        row for row in others if cells.has_value(row) and not cells.is_title(row, spaced=True)
+    ]
     cells.warn_of_rows(strays, sheet.path)
     return commands
-
-
-def _is_assignment(row: Row) -> bool:
-    return len(row) > 1 and row[1].text.startswith("=")
-
-
-def _require_plain(statement: Statement, row: Row, sheet: Sheet) -> None:
-    """A loop or a condition may do anything, such as an analysis, but build the truss."""
-    call = _CALL.search(statement.code)
-    if not call:
-        return
-    word, remedy = call[1] or call[2], "write out each node, support, mass and element"
-    if word in _UNSEEN:
-        place, remedy = Line(statement.line, word), f"{remedy}, and delete this line"
-    elif statement.block:
-        place = statement.block
-        remedy = f"it holds the command {word!r} on line {statement.line}, so {remedy}"
-    elif word != row[0].text or (word in ("node", "element") and len(row) < 4):
-        place = Line(statement.line, word)
-    else:
-        return
-    raise InputError(
-        f"{sheet.path}: line {place.number}: cannot follow this {place.text!r}, as a script is "
-        f"read and not run; {remedy}"
-    )
 
 
 def _table(headings: list[str], rows: list[Row], sheet: Sheet) -> Table:
@@ -188,9 +178,10 @@ def _wording(sheet: Sheet) -> list[Cell]:
     found = []
     for statement in _statements(sheet):
         base = _BASE_UNIT.fullmatch(statement.text)
-        is_title = sheet.rows and not any(x.text in _READ for x in _words(statement)[:1])
+        first = script_text.listed_words(statement.text, statement.line)[:1] if sheet.rows else []
+        is_title = first and first[0].text not in script_text.READ
         if base:
             found.append(Cell(f"units ({base[1]})", statement.line, 1))
         elif is_title or re.search(r"(?i)\bunits\b", statement.text):
-            found.append(Cell(statement.text, statement.line, 1))
+            found.append(statement)
     return found

@@ -10,7 +10,16 @@ from domecore.errors import InputError
 from domeopt.readers import disk, numerals
 from domeopt.readers.tables import markup, matrices, pasted_labels, script_text, units
 from domeopt.readers.tables.arrays import take_arrays
-from domeopt.readers.tables.cells import Cell, Row, filled, is_title, joined, limit_size, padded
+from domeopt.readers.tables.cells import (
+    MAX_CELLS,
+    Cell,
+    Row,
+    filled,
+    is_title,
+    joined,
+    limit_size,
+    padded,
+)
 from domeopt.readers.tables.markup import Line
 from domeopt.readers.tables.workbook import read_workbook
 
@@ -23,6 +32,15 @@ _WITH_UNIT = re.compile(r"([+-]?[\d.,]+(?:[eE][+-]?\d+)?)( *[(\[]?[a-zA-Z].{0,20
 _POINT = re.compile(
     r"(?:coord\w* *|(?<!\w))\(((?:[-+\d.e]+|[xyz])(?:, *(?:[-+\d.e]+|[xyz])){1,2})\)", re.I
 )
+# Quotes, comments, markup that is no cell, and the borders of cells in HTML and LaTeX.
+_ROUGH_CLEANING = [
+    (r'"[^"\n]+"', "0"),
+    *((f"{mark}.*", "") for mark in ("#", "%", "!", "//")),
+    (r"<(/?tr\b[^<>]*|td></td)>", ""),
+    (r"\\[a-zA-Z]+", ""),
+    (r"</t[dh]>", "\t"),
+    (r"&(?!\w+;)", "\t"),
+]
 
 
 class Sheet(NamedTuple):
@@ -31,6 +49,7 @@ class Sheet(NamedTuple):
     comments: list[Cell]
     delimiter: str
     lines: dict[int, str]  # cleaned, but not cut into cells
+    script: str = ""  # the whole text, if it is clearly an OpenSees script
 
     @property
     def spaced(self) -> bool:
@@ -61,9 +80,13 @@ def read_sheet(
     else:
         text = text or disk.decode(content, path)
         limit_size(text.count("\n"), path)
-        if not areas and not names and script_text.is_code(text, path):
-            lines, comments = script_text.split(text)
-            return Sheet(path, [], [Cell(x, number, 1) for number, x in comments], " ", dict(lines))
+        if not areas and not names:
+            script_text.limit_commands(text, path)
+            if script_text.is_code(text, path):
+                lines, comments = script_text.split(text)
+                notes = [Cell(x, number, 1) for number, x in comments]
+                return Sheet(path, [], notes, " ", dict(lines), text)
+        limit_text(matrices.assignments(text, names), path)
         lines, comments = markup.clean(text)
         lines = [Line(number, tidy(line)) for number, line in lines]
         if areas:
@@ -96,6 +119,21 @@ def words(text: str) -> list[str]:
         else:
             found.append(word.strip('"'))
     return found
+
+
+def limit_text(text: str, path: Path) -> None:
+    """By a quick count that errs on the low side. Cutting a million cells takes many seconds."""
+    if len(text) <= MAX_CELLS:
+        return
+    for pattern, replacement in _ROUGH_CLEANING:
+        text = re.sub(pattern, replacement, text)
+    if re.search(r"\[\s*[-+.\d]", text):  # an array may have all its rows on one line
+        text = text.replace(";", "\n")
+    lines = text.split("\n")
+    sample = [line[:200].rstrip("; ") for line in lines[:: len(lines) // 100 + 1]]
+    mark = re.escape(_delimiter(sample, path, 2))
+    cell = r"(?<!\S)[-+.\[]*\d" if mark == r"\ " else rf"\w[^{mark}\n]*"
+    limit_size(re.subn(cell, "", text)[1], path)
 
 
 def _is_comment(row: Row) -> bool:

@@ -17,8 +17,12 @@ def read_workbook(content: bytes, path: Path) -> list[list[str]]:
     import openpyxl
 
     try:
-        unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        limit_size(unpacked // 100, path)
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        limit_size(sum(item.file_size for item in archive.infolist()) // 100, path)
+        for name in archive.namelist():
+            if "worksheets/" in name:  # only a cell that holds something has an end tag
+                xml = archive.read(name)
+                limit_size(xml.count(b"</c>") + xml.count(b"</x:c>"), path)
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
             book = openpyxl.load_workbook(io.BytesIO(content), data_only=True)
     except InputError:
