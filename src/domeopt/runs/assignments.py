@@ -10,6 +10,7 @@ import inspect
 import textwrap
 from collections.abc import Iterator
 from contextlib import suppress
+from tokenize import TokenError
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -26,12 +27,11 @@ class Assignments:
         for text in texts:
             with suppress(SyntaxError, ValueError):  # the run reports it, if it gets there
                 self._note(ast.walk(ast.parse(text)), ())
-        for function in functions:
-            code = function.__code__
+        for code in {function.__code__ for function in functions}:
             try:
                 tree = ast.parse("if True:\n" + textwrap.indent(inspect.getsource(code), " "))
                 self._note(ast.walk(tree), code.co_freevars)
-            except (OSError, SyntaxError):  # without its text, any name may be assigned to
+            except (OSError, SyntaxError, TokenError):  # without its text, any name may be set
                 self.attributes_set.update(code.co_names if code.co_name != "<lambda>" else ())
                 self.by_name |= not _BY_NAME.isdisjoint(code.co_names)
 
@@ -42,7 +42,7 @@ class Assignments:
                 (self.attributes_read if is_read else self.attributes_set).add(node.attr)
                 self.by_name |= node.attr in _BY_NAME
             elif isinstance(node, ast.Call) and not any(map(_is_self, node.args[:1])):
-                self.by_name |= not _BY_NAME.isdisjoint(ast.unparse(node.func).split("."))
+                self.by_name |= getattr(node.func, "id", "") in _BY_NAME
             elif isinstance(node, ast.Global):
                 self.globals.update(node.names)
             elif isinstance(node, ast.Nonlocal):

@@ -60,7 +60,7 @@ def already_imported(helpers: Helpers, functions: list[FunctionType]) -> Modules
         name: module
         for name, module in list(scope.items())
         if name in helpers and name not in unfinished and is_own(module)
-        if Path(module.__file__ or helpers[name].file) == Path(helpers[name].file)
+        if Path(vars(module).get("__file__") or helpers[name].file) == Path(helpers[name].file)
     }
 
 

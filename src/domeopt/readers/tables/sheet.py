@@ -36,9 +36,9 @@ _POINT = re.compile(
 _ROUGH_CLEANING = [
     (r'"[^"\n]+"', "0"),
     *((f"{mark}.*", "") for mark in ("#", "%", "!", "//")),
-    (r"<(/?tr\b[^<>]*|td></td)>", ""),
+    *((tag, "") for tag in ("</tr>", r"<tr\b[^<>]*>", "<td></td>")),
     (r"\\[a-zA-Z]+", ""),
-    (r"</t[dh]>", "\t"),
+    (r"</t[dh]>(<td>)?", "\t"),
     (r"&(?!\w+;)", "\t"),
 ]
 
