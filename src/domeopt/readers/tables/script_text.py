@@ -35,8 +35,11 @@ BLOCK = re.compile(r"\s*(for|foreach|while|if|elif|else|switch|proc|def)\b(?!\s*
 
 
 def is_code(text: str, path: Path) -> bool:
-    is_tcl = path.suffix.lower() == ".tcl" or (_COMMAND.search(text) and _TCL.search(text))
-    return bool(is_tcl or PYTHON.search(text))
+    if path.suffix.lower() == ".tcl":
+        return True
+    if "node" not in text and "element" not in text:  # much quicker, for a large table
+        return False
+    return bool((_COMMAND.search(text) and _TCL.search(text)) or PYTHON.search(text))
 
 
 def limit_commands(text: str, path: Path) -> None:
