@@ -15,8 +15,8 @@ def listing(files: list[Path], root: Path, here: Path) -> dict[str, str]:
     root, here = root.resolve(), here.resolve()
     kinds: dict[str, list[Path]] = {}
     for file in sorted({file.resolve() for file in files}):
-        name = file.relative_to(root) if file.is_relative_to(root) else Path(file.name)
-        kinds.setdefault(name.with_suffix("").as_posix(), []).append(file)
+        short = file.relative_to(root) if file.is_relative_to(root) else Path(file.name)
+        kinds.setdefault(short.with_suffix("").as_posix(), []).append(file)
     text = page = "Files written:" if files else "No file was written."
     for name, group in kinds.items():
         text += f"\n{name}: {', '.join(map(_kind, group))}"
