@@ -6,9 +6,11 @@ from common import interrupt_after
 
 import domeopt
 from domeopt.paper import repetitions
-from domeopt.paper.repetitions import FILE, FINAL_RISE, GRADIENT, ONE_DESCENT, PAPER, Study
+from domeopt.paper.other_shades import CITED, FINAL_RISE, JADE, LARGER_ARCHIVE, NO_ADAPTATION
+from domeopt.paper.repetitions import FILE, GRADIENT, ONE_DESCENT, PAPER, Study
 from domeopt.readers import disk
 from domeopt.runs import store
+from domeopt.runs.protocol import Protocol
 
 STORED = repetitions.read([disk.DATA])
 BY_STUDY = {Study(*key): rows for key, rows in STORED.groupby(list(Study._fields))}
@@ -19,7 +21,9 @@ def test_the_table_is_small_and_has_every_fresh_seed_once():
     listed = dict(repetitions.studies())
     assert BY_STUDY.keys() == listed.keys()
     for study, rows in BY_STUDY.items():
-        assert rows["seed"].tolist() == list(range(20, 20 + 20 * listed[study]))
+        assert rows["seed"].tolist() == list(range(20, 20 + len(rows)))
+        counts = np.isfinite(rows["best scoring"]) | (study.variant != CITED)
+        assert counts.sum() == 20 * listed[study] and counts.iloc[-1]
         assert (rows["repetition"] == rows["seed"] // 20).all()
     assert (STORED["variant"] == PAPER).sum() == 20 * 17 * 20
     with repetitions.FORMAT.opened(disk.DATA / FILE) as document:
@@ -41,6 +45,11 @@ def again(study, seed):
         (Study("dome600", "other code", 50, 1000), 33),
         (Study("dome600", "former", 40, 40), 119),
         (Study("dome1410", FINAL_RISE, 50, 50), 77),
+        (Study("dome600", CITED, 50, 10), 120),
+        (Study("dome1180", CITED, 50, 50), 21),
+        (Study("dome600", JADE, 90, 1), 44),
+        (Study("dome600", NO_ADAPTATION, 50, 1), 55),
+        (Study("dome600", LARGER_ARCHIVE, 50, 50), 400),
     ],
     ids=str,
 )
@@ -66,7 +75,7 @@ def test_the_final_rise_changes_only_the_last_twentieth():
 
 
 def test_the_command_resumes_and_replaces_nothing_until_it_is_whole(cli, tmp_path, monkeypatch):
-    few = [(Study("dome600", PAPER, 50, 50), 3), (Study("dome600", "former", 60, 60), 1)]
+    few = [(Study("dome600", PAPER, 50, 50), 3), (Study("dome600", JADE, 60, 1), 1)]
     monkeypatch.setattr(repetitions, "studies", lambda: few)
     old = disk.write(tmp_path / "data" / FILE, b"earlier")
     saved = interrupt_after(3, monkeypatch)
@@ -85,7 +94,17 @@ def test_the_command_resumes_and_replaces_nothing_until_it_is_whole(cli, tmp_pat
     assert table["evaluations"].tolist() == [200] * 6 + [240] * 2
 
 
-def test_the_command_sends_its_runs_to_the_cluster(cli, monkeypatch):
+def test_the_authors_rule_gives_up_if_it_keeps_no_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(repetitions, "studies", lambda: [(Study("dome600", CITED, 50, 50), 1)])
+    monkeypatch.setattr(repetitions, "_is_kept", lambda _: False)
+    table = repetitions.compute(Protocol(2, 100, 0), tmp_path, workers=1)
+    assert table["seed"].tolist() == list(range(2, 12))
+
+
+@pytest.mark.parametrize("variant", [PAPER, CITED])
+def test_the_command_sends_its_runs_to_the_cluster(cli, monkeypatch, variant):
+    monkeypatch.setattr(repetitions, "studies", lambda: [(Study("dome600", variant, 50, 50), 20)])
+
     def refused(jobs, cluster):
         raise domeopt.InputError(f"{len(jobs)} runs for {cluster}")
 

@@ -1,11 +1,13 @@
 """Notebooks 04 and 15: what they find on the stored runs, and that each kind of check can fail."""
 
 import json
+import re
 from dataclasses import replace
 
 import matplotlib as mpl
 import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -13,6 +15,7 @@ import domeopt
 from domecore import fem
 from domeopt.paper import repetitions
 from domeopt.readers import disk, published
+from domeopt.runs.protocol import Protocol
 
 STORED = repetitions.read([disk.DATA])
 
@@ -42,10 +45,27 @@ def repeated(tmp_path_factory):
     return executed("15_repetitions", tmp_path_factory.mktemp("repetitions"))
 
 
-def test_the_answer_is_five_sentences(shipped):
-    sentences = list(shipped["findings"].values())
-    assert len(sentences) == 5 and not any(". " in sentence for sentence in sentences)
-    assert sentences[0].startswith("The replication succeeds")
+def test_the_answer_comes_first_with_the_differences_of_all_runs(shipped):
+    findings = shipped["findings"]
+    assert list(findings)[:2] == ["answer", "exceptions"]
+    runs = STORED.query("variant == 'paper' and population == memory == 50")
+    kg = runs.groupby("dome", sort=False)["weight"].mean() - [6058.02, 37343.26, 10255.52]
+    stated = re.findall(r"(\S+) kg", findings["answer"].replace("−", "-"))
+    assert findings["answer"].startswith("We largely replicate the paper")
+    assert list(map(float, stated)) == kg.round(1).tolist()
+    assert "heavier on dome600 and lighter on dome1180" in findings["exceptions"]
+    assert "N = 60 is 0.2 kg lighter than N = 50" in findings["exceptions"]
+
+
+def test_what_differs_keeps_weights_and_counts_apart(shipped):
+    path = shipped["notebook"].root / "figures" / "tables" / "differences.csv"
+    table = pd.read_csv(path)
+    weights = table.filter(like="(kg)")
+    assert weights.min(axis=None) > 15 and weights.shape[1] == 3  # no count of designs is as high
+    means = table[table["What"].str.startswith("dome600: SHADE's mean")]
+    assert means["Computed (kg)"].nunique() == 1 and means["Bound (kg)"].max() == 6058.49
+    assert table["What"].str.contains("= 50 is the best").sum() == 2
+    assert "misprint" in table.set_index("Where").loc["Table 9", "Remark"]
 
 
 def test_the_reanalysis_leaves_out_our_input_and_our_runs(shipped):
@@ -89,24 +109,66 @@ def test_the_claims_hold_for_the_papers_own_numbers(shipped):
 def test_a_claim_is_counted_over_the_repetitions(shipped):
     runs = STORED.query("variant == 'paper' and dome == 'dome600' and population == memory == 50")
     beats_cgfa = runs["weight"].to_numpy().reshape(20, 20).mean(axis=1) < 6058.49  # Table 6
-    is_fast = np.array([max(passing) <= 13250 for passing in runs["passing"]]).reshape(20, 20)
+    is_fast = [max(passing) <= 13250 for passing in runs["passing"]]
     counts = shipped["claims"].set_index("what")["count"].filter(like="dome600")
     assert counts.filter(like="mean weight is below every rival's best").item() == beats_cgfa.sum()
-    assert counts.filter(like="13250").item() == is_fast.any(axis=1).sum()
+    assert counts.filter(like="13250").item() == sum(is_fast)
+
+
+def test_the_sizes_are_counted_for_each_statistic(shipped):
+    runs = STORED.query("variant == 'paper' and dome == 'dome600' and population == memory")
+    weights = runs.sort_values(["population", "seed"])["weight"].to_numpy().reshape(7, 20, 20)
+    lowest = [f(weights, axis=2).argmin(axis=0) for f in (np.min, np.mean, np.max, np.std)]
+    counts = [(places == 1).sum() for places in lowest]  # 50 is the second size
+    assert (
+        "in {}, {}, {} and {} of 20 repetitions, and H".format(*counts)
+        in shipped["findings"]["sizes"]
+    )
 
 
 @pytest.mark.parametrize(
-    ("kg", "passing", "outcome"),
-    [(9000, np.inf, "does not repeat in our runs"), (1e-3, 100, "repeats")],
+    ("kg", "passing", "share", "in_release_1_2"),
+    [(9000, np.inf, 0, "does not repeat in our runs"), (1e-3, 100, 1, "repeats")],
 )
-def test_every_claim_can_go_either_way(tmp_path, monkeypatch, kg, passing, outcome):
+def test_every_claim_can_go_either_way(tmp_path, monkeypatch, kg, passing, share, in_release_1_2):
     table = STORED.copy()
-    table["weight"] = kg * (1 + table["seed"])
+    is_main = (table["population"] == 50) & (table["memory"] == 50)
+    table["weight"] = np.where(is_main, kg, 1) * (1 + table["seed"])
     table["passing"] = [[passing] * len(rivals) for rivals in table["passing"]]
     monkeypatch.setattr(repetitions, "read", lambda _: table)
     with mpl.rc_context():
         claims = domeopt.Notebook(tmp_path).numbers("15_repetitions", "claims")["claims"]
-    assert claims["outcome"].tolist() == [outcome] * 23
+    assert claims["share"].tolist() == [share] * 25
+    assert set(claims["outcome"]) == {in_release_1_2}
+
+
+def test_the_misfit_has_equal_numbers_of_runs_and_tells_the_controls_apart(repeated):
+    for runs in repeated["samples"].values():
+        assert set(runs.groupby(["study", "repetition"]).size()) == {20}
+        assert set(runs.groupby("study").size()) == {100}
+    misfits = repeated["misfits"]
+    assert len(misfits) == 5 and misfits.notna().all()
+    assert misfits.iloc[3:].min() > max(*misfits.iloc[:3], *repeated["by_chance"])
+
+    runs = STORED.query("variant == 'JADE' and dome == 'dome600' and population == 50")
+    typical = np.median(runs["weight"].to_numpy().reshape(5, 20).mean(axis=1))
+    z = repeated["z"]["JADE"]
+    assert z["dome600"] == pytest.approx((typical - 6058.02) / (0.39 / 20**0.5))  # Table 6
+    assert repeated["typical"].loc["H = 1000", "JADE"] == pytest.approx(typical)
+
+
+def test_every_run_far_above_the_optimum_is_shown_as_collapsed(repeated):
+    far = STORED.query("dome == 'dome600' and start == '' and weight > 6200")
+    assert {"paper", "cited code"} <= set(far["variant"])
+    assert far.index.isin(repeated["collapsed"].index).all()
+
+
+def test_a_folder_with_the_repetitions_of_release_1_2_is_shown_as_it_is(tmp_path):
+    added = ["cited code", "JADE", "no adaptation", "larger archive"]
+    earlier = STORED[~STORED["variant"].isin(added)]
+    repetitions.save(earlier, Protocol(20, 20_000, 0), tmp_path / "data")
+    for name in ("04_scorecard", "15_repetitions"):
+        assert "no runs of the cited code" in executed(name, tmp_path)["findings"]["fit"]
 
 
 def test_an_infeasible_run_is_not_dropped(tmp_path, monkeypatch):
@@ -118,16 +180,23 @@ def test_an_infeasible_run_is_not_dropped(tmp_path, monkeypatch):
     monkeypatch.setattr(domeopt.Notebook, "results", one_fails)
     variables = executed("04_scorecard", tmp_path, runs=3)
     assert set(variables["means"]["Outcome"]) == {"not tested"}
-    assert "do not replicate the paper: some of them found no" in variables["findings"]["answer"]
+    assert "replication, and some found no feasible design" in variables["findings"]["answer"]
 
 
-def test_the_test_of_the_means_is_scipys(shipped):
-    means, columns = shipped["means"], [shipped["MEAN"], shipped["DEVIATION"], "Number of runs"]
-    sides = [shipped[side][column].to_numpy() for side in ("ours", "theirs") for column in columns]
+def test_the_test_of_the_means_is_scipys(shipped, repeated):
+    means, columns = (
+        repeated["all_means"],
+        [shipped["MEAN"], shipped["DEVIATION"], "Number of runs"],
+    )
+    tables = repeated["together"].loc[means.index], shipped["theirs"]
+    sides = [table[column].to_numpy() for table in tables for column in columns]
     p = stats.ttest_ind_from_stats(*sides, equal_var=False).pvalue
     assert len(p) == 17 and means["p"].tolist() == pytest.approx(list(p))
     assert means["p (Holm)"].min() == pytest.approx(17 * min(p))
     assert (means["95% interval from"] * means["to"] > 0).tolist() == list(p < 0.05)
+
+    of_our_tables = repeated["welch"](shipped["theirs"], shipped["ours"])
+    assert shipped["means"]["p (Holm)"].tolist() == pytest.approx(list(of_our_tables["p (Holm)"]))
 
 
 def test_the_same_two_means_differ_in_our_tables_and_in_the_repetitions(shipped, repeated):
