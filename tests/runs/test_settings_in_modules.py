@@ -10,7 +10,7 @@ import pytest
 from distributed import Client
 
 import domeopt
-from domeopt.runs import workers
+from domeopt.runs import store, workers
 from domeopt.runs.fingerprint import fingerprint
 
 pytestmark = pytest.mark.filterwarnings(
@@ -170,3 +170,20 @@ def test_the_runs_of_release_1_2_are_used_only_where_they_were_right(monkeypatch
     monkeypatch.setattr(workers, "_work", None)  # nothing more can be computed
     for case in (SETTERS | OTHERS).values():
         assert areas(script(*case), workers=1, folder="runs") == [10, 11]
+
+
+def test_each_script_of_a_command_keeps_its_own_settings(cli, monkeypatch):
+    monkeypatch.setattr("domeopt.contest.filing.write", lambda *_, **__: None)  # drawing is slow
+    scripts = {
+        "a": (FROM, f"{TOP}; sm_de.AREA = 10; run(seed, task)"),
+        "b": ("", LATE),
+        "c": ("from sm_de import OPTIONS; OPTIONS['more'] = -20", LATE),
+        "d": ("import sm_de as de; de.AREA = 30", LATE),
+    }
+    for name, (top, body) in scripts.items():
+        Path(f"{name}.py").write_text(f"{top}\ndef {name}(task, seed): {body}", encoding="utf-8")
+    flags = "--runs", 2, "--budget", 100, "--workers", 1, "--out", "out"
+    status, _, errors = cli("compare", "ten-bar", *(f"{x}.py:{x}" for x in scripts), *flags)
+    assert status == 0, errors
+    paths = (next(Path("out").rglob(f"10-bar-{x}-*/seed000.json.gz")) for x in scripts)
+    assert [store.read(path)[1].areas[0] for path in paths] == [10, 40, 20, 30]

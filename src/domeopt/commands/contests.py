@@ -2,7 +2,6 @@
 
 import ctypes
 import os
-import runpy
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -16,7 +15,7 @@ from domecore.run import BUDGET
 from domeopt.commands.common import chosen_problem, output_folder
 from domeopt.contest.filing import default_folder
 from domeopt.referee.blame import blaming
-from domeopt.runs.helpers import is_own
+from domeopt.runs.helpers import is_own, run_script
 
 _OPTIONS = ("runs", "budget", "seed", "workers", "cluster", "clip", "rising_penalty", "penalty")
 
@@ -96,6 +95,6 @@ def _run_script(file: str) -> dict[str, Any]:
     arguments, sys.argv = sys.argv, [file]  # ours would mean nothing to it
     try:
         with blaming(f"loading {file}"):
-            return runpy.run_path(str(path))
+            return run_script(path)
     finally:
         sys.argv = arguments

@@ -12,7 +12,7 @@ from pathlib import Path
 from domeopt.readers import disk
 from domeopt.readers.tables import markup, units
 from domeopt.readers.tables.cells import Cell, has_value, transposed
-from domeopt.readers.tables.sheet import Sheet, read_sheet
+from domeopt.readers.tables.sheet import Sheet, limit_text, read_sheet
 
 _NUMBERED = re.compile(r"\d+( \(\d+-\d+\))?")  # of a member or a group without a name
 # The first cell of a line, if a number follows it.
@@ -43,6 +43,7 @@ def in_text(path: Path, labels: list[str], plain: list[str]) -> str | None:
     """The file's text with the ``plain`` labels, if each of the others opens a row of it."""
     content = disk.read_bytes(path)
     text = "" if content.startswith(b"PK\x03\x04") else disk.decode(content, path)
+    limit_text(text, path)
     for pattern in _FIRST_CELLS:
         cells = list(re.finditer(pattern, text))
         names = [_unquoted(cell[0]) for cell in cells]
