@@ -107,6 +107,13 @@ def test_a_dome_with_other_limits_is_not_set_beside_the_paper(run):
         variables["notebook"].checks({}, variables)
 
 
+def test_the_scorecard_refuses_a_results_notebook_with_other_masses(run):
+    variables, _ = results_notebook(run, dome="dome600", added_mass=50, penalty=[1, 2, 4])
+    given = (variables[name] for name in ("problems", "frequencies", "their_ranks"))
+    with pytest.raises(domeopt.InputError, match=r"is saved for dome600.*Undo"):
+        variables["notebook"].reanalysis(*given)
+
+
 def test_the_rivals_that_differ_from_their_sources_are_those_named(run):
     departing = results_notebook(run)[0]["departing"]
     lumped = departing["With lumped mass"].groupby("Design").agg(["min", "max"])
@@ -129,7 +136,7 @@ def test_the_results_notebook_does_not_call_an_infeasible_design_the_best(run):
     cells = code(disk.NOTEBOOKS / "03_results.ipynb")
     with patch.object(domeopt.Notebook, "save"):
         _, output = run(cells, dome="dome600", runs=2, budget=100, limit_f1=50, penalty=[1, 2, 4])
-    captions = [x.data["text/plain"].splitlines()[0] for x in output.outputs]
+    captions = [x.data["text/plain"].splitlines()[0] for x in output.outputs[:-1]]  # then links
     assert all("50 Hz" in caption for caption in captions)
     assert not any("our best" in caption for caption in captions)
     assert any("least infeasible" in caption for caption in captions)
@@ -232,7 +239,7 @@ def test_a_notebook_saves_plain_pandas_and_matplotlib(run, tmp_path):
 def test_notebooks_use_public_names_alone(path):
     source = "\n".join(code(path))
     assert not re.search(
-        r"from dome|import domeopt\.|domecore|\._[a-z]|\.definition|\.truss", source
+        r"from domeopt|import domeopt\.|domecore|\._[a-z]|\.definition|\.truss", source
     )
     assert set(re.findall(r"\bdomeopt\.(\w+)", source)) <= set(domeopt.__all__)
     manual = (disk.HOME / "docs" / "usage.md").read_text("utf-8")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from domecore.errors import InputError
 from domeopt.model.problem import Problem, load
+from domeopt.model.titles import title
 from domeopt.paper.tables import CHOSEN, VARIED, rival_best, size
 from domeopt.readers import published
 from domeopt.readers.published import DOMES, SHADE, claim
@@ -41,6 +42,11 @@ def require_the_papers_limits(problem: Problem) -> None:
         raise InputError(
             f"03_results.ipynb is saved with other frequency limits for {problem.name} than the "
             "paper's, so the scorecard cannot compare it with the paper. Restore the limits."
+        )
+    if title(problem) != problem.name:
+        raise InputError(
+            f"03_results.ipynb is saved for {title(problem)}, so the scorecard cannot compare it "
+            "with the paper. Undo that change."
         )
 
 
