@@ -40,6 +40,7 @@ def run(tmp_path, monkeypatch):
         # As good as a new kernel; shell.reset() would spend its time collecting garbage.
         for name in shell.user_ns.keys() - shell.user_ns_hidden.keys():
             del shell.user_ns[name]
+        shell.user_ns["__name__"] = "__main__"
         shell.history_manager.reset(new_session=False)
         injected = "".join(f"{name} = {value!r}\n" for name, value in parameters.items())
         with capture_output() as output:

@@ -181,6 +181,14 @@ def test_a_picture_is_kept_whatever_backend_the_shell_names(tmp_path, monkeypatc
     assert "image/png" in cell.outputs[0].data
 
 
+def test_papermill_alone_keeps_the_pictures_of_a_notebook_too(tmp_path):
+    code = "import domeopt, matplotlib.pyplot as plt; domeopt.Notebook(); plt.plot([1]); plt.show()"
+    path, environment = one_cell(tmp_path, code), os.environ | {"MPLBACKEND": "Agg"}
+    with python("-m", "papermill", path, tmp_path / "out.ipynb", env=environment) as process:
+        assert process.wait() == 0
+    assert "image/png" in (tmp_path / "out.ipynb").read_text("utf-8")
+
+
 def test_a_listed_notebook_that_is_missing_stops_the_paper_before_its_runs(cli, monkeypatch):
     monkeypatch.setattr(disk, "NOTEBOOKS", Path("notebooks"))
     disk.write(Path("notebooks", "README.md"), "[mine](17_mine.ipynb)")

@@ -20,7 +20,6 @@ BRIEFLY = {"dome": "dome600", "runs": 2, "budget": 500}
 def edited(name, old="", new=""):
     cells = [x for x in code(disk.NOTEBOOKS / f"{name}.ipynb") if "notebook.design(" not in x]
     assert any(old in cell for cell in cells)
-    cells[1] += "\n__name__ = '__main__'"  # as in a kernel, so that a class counts as the user's
     return [cell.replace(old, new) for cell in cells]
 
 

@@ -48,7 +48,8 @@ def test_a_released_copy_runs_and_spares_the_paper(run, tmp_path, release, name)
     if name == "02_sensitivity":
         assert "too few runs to tell any size from N = 50" in output.outputs[0].data["text/plain"]
     if name == "04_scorecard":
-        assert any("Computed from 2 runs" in x.data["text/plain"] for x in output.outputs)
+        said = "We use 2 runs" if release == "fbfad2d" else "Computed from 2 runs"
+        assert any(said in x.data["text/plain"] for x in output.outputs)
 
 
 def test_a_released_notebook_12_passes_its_own_checks_at_its_full_budget(run):

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from numpy.typing import ArrayLike
 
@@ -63,6 +64,8 @@ class Notebook(Paper, Analyses):
         # The pipeline runs it, and will save it beside its files; or nbval expects that output.
         self._is_draft = bool(os.environ.get(parameters.OUT)) and not out
         self._first_root = root
+        if hasattr(get_ipython(), "kernel") and os.environ.get("MPLBACKEND", "").lower() == "agg":
+            get_ipython().run_line_magic("matplotlib", "inline")  # or pictures would be lost
         style.adopt()
         if out is not None:  # a notebook without that parameter may well write nothing
             self._say_where()

@@ -167,8 +167,9 @@ class _Importer(MetaPathFinder, Loader):
             return None
         file = Path(self.helpers[name].file)
         folders = [str(file.parent)] if file.stem == "__init__" else None
+        loader: Any = self  # the stubs for Python 3.15 ask for a method that nothing calls
         return importlib.util.spec_from_file_location(
-            name, file, loader=self, submodule_search_locations=folders
+            name, file, loader=loader, submodule_search_locations=folders
         )
 
     def exec_module(self, module: ModuleType) -> None:
