@@ -148,7 +148,8 @@ def test_the_misfit_has_equal_numbers_of_runs_and_tells_the_controls_apart(repea
         assert set(runs.groupby("study").size()) == {100}
     misfits = repeated["misfits"]
     assert len(misfits) == 5 and misfits.notna().all()
-    assert misfits.iloc[3:].min() > max(*misfits.iloc[:3], *repeated["by_chance"])
+    controls = misfits[["JADE", "no adaptation"]]
+    assert controls.min() > 3 * max(misfits["our default"], *repeated["by_chance"])
 
     runs = STORED.query("variant == 'JADE' and dome == 'dome600' and population == 50")
     typical = np.median(runs["weight"].to_numpy().reshape(5, 20).mean(axis=1))
