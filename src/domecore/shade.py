@@ -3,7 +3,6 @@
 import inspect
 import warnings
 from collections.abc import Callable
-from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -101,9 +100,9 @@ class Shade:
         archive_rate: float = 1,
         p: float | None = None,
     ) -> None:
-        if not (isinstance(archive_rate, Real) and 0 <= archive_rate < np.inf):
+        if not (isinstance(archive_rate, int | float | np.number) and 0 <= archive_rate < np.inf):
             raise InputError(f"archive_rate must be a number of at least 0, not {archive_rate!r}")
-        if p is not None and not (isinstance(p, Real) and 0 < p <= 1):
+        if p is not None and not (isinstance(p, int | float | np.number) and 0 < p <= 1):
             raise InputError(f"p must be a number above 0 and at most 1, not {p!r}")
         self.__archive_rate, self.__p = archive_rate, p
         box = np.asarray(bounds, dtype=float)
