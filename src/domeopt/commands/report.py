@@ -32,7 +32,7 @@ LEAGUE = (
     *("league-overall", "league-papers-shade", "league-gradient", "league-scope"),
 )
 BEYOND = (
-    Beyond("15_repetitions", "Repetitions", "repetitions_penalties"),
+    Beyond("15_repetitions", "Repetitions", "repetitions_fit"),
     Beyond("05_optimum", "The optimum", "optimum_designs"),
     Beyond("10_benchmarks", "Other benchmarks", "benchmark_designs"),
     Beyond("14_shapes", "Shapes", "shape_designs"),
@@ -43,10 +43,11 @@ BEYOND = (
 def report(notebooks: dict[str, Any], check: ReproductionCheck | None = None) -> str:
     """The answer and the contents, then the paper, then what lies beyond it."""
     contents = Contents(notebooks)
-    answer, *findings = contents.findings[SCORECARD].values()
+    findings = dict(contents.findings[SCORECARD])
     return _template("report.html.jinja", autoescape=True).render(
-        answer=answer,
-        findings=findings,
+        answer=findings.pop("answer"),
+        exceptions=findings.pop("exceptions", ""),
+        findings=findings.values(),
         contents=contents,
         beyond=[part for part in BEYOND if part.notebook in notebooks],
         check=check,
