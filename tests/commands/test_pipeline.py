@@ -139,7 +139,8 @@ def test_the_report_opens_with_an_answer_that_holds_for_its_protocol(out):
     report = html.unescape((out / "figures" / "report.html").read_text("utf-8"))
     opening = report.partition("<table")[0]
     [answer] = re.findall(r'class="answer">(.*)</p>', opening)
-    assert answer.startswith("These runs do not replicate") and "2 runs of 400" in answer
+    assert answer.startswith("These runs are not those of our replication")
+    assert "2 runs of 400" in answer
     checks = pd.read_csv(out / "figures" / "tables" / "scorecard_reanalysis.csv")["Outcome"]
     assert re.search(rf"Of {len(checks)} checks\D*{(checks == 'agrees').sum()} agree", opening)
 

@@ -70,6 +70,16 @@ def test_a_released_best_known_design_keeps_its_weight(tmp_path):
     assert (best.weight, best.evaluations) == (pytest.approx(359.777936, abs=1e-6), 627)
 
 
+def test_the_repetitions_of_fbfad2d_open_whole(tmp_path):
+    (tmp_path / "data" / "repetitions").mkdir(parents=True)
+    stored = tmp_path / "data" / "repetitions" / "repetitions.json.gz"
+    shutil.copy(FORMATS / "repetitions-1.json.gz", stored)
+    then = domeopt.Notebook(tmp_path).repetitions()
+    assert then.shape == (10_340, 12)
+    main = then.query("variant == 'paper' and dome == 'dome600' and population == memory == 50")
+    assert main["weight"].mean() == pytest.approx(6058.02 + 0.53, abs=0.005)
+
+
 def test_a_pickled_result_of_115b305_opens_whole():
     result = pickle.loads((FORMATS / "result-115b305.pickle").read_bytes())
     assert vars(result).keys() == vars(domeopt.Result(np.ones(1), 1, True, 1, np.ones(1))).keys()

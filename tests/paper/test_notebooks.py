@@ -150,7 +150,7 @@ def test_the_scorecard_judges_an_edited_notebook_beside_it(run):
     nbformat.write(edited, "03_results.ipynb")
     variables, _ = run(code(disk.NOTEBOOKS / "04_scorecard.ipynb"), runs=2)
     assert variables["means"].loc["dome600", "Outcome"] == "ours is heavier"
-    assert variables["answer"].startswith("These runs do not replicate")
+    assert variables["answer"].startswith("These runs are not those of our replication")
 
     for cell in edited.cells:
         cell.metadata["tags"] = [x for x in cell.metadata.get("tags", []) if x != "numbers"]

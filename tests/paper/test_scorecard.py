@@ -151,6 +151,12 @@ def test_the_misfit_has_equal_numbers_of_runs_and_tells_the_controls_apart(repea
     controls = misfits[["JADE", "no adaptation"]]
     assert controls.min() > 3 * max(misfits["our default"], *repeated["by_chance"])
 
+    # The finding blames a collapsed run for the misfit of our plain means. Without it, they fit.
+    ours = repeated["samples"]["our default"].query("not (memory == 150 and seed == 88)")
+    means = ours.groupby("study")["weight"].mean().to_frame()
+    without = repeated["misfit"](repeated["distances"](means, repeated["published"])).item()
+    assert without < 3 and repeated["of_plain_means"]["our default"] > 20
+
     runs = STORED.query("variant == 'JADE' and dome == 'dome600' and population == 50")
     typical = np.median(runs["weight"].to_numpy().reshape(5, 20).mean(axis=1))
     z = repeated["z"]["JADE"]
