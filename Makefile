@@ -34,7 +34,7 @@ test-wheel: .venv/installed  ## install into new environments, and run the paper
 	$(BIN)/pytest tests/project/test_installed.py -m wheel
 
 test-browser: .venv/installed  ## needs Chromium; screenshots go to build/screenshots
-	$(BIN)/pytest tests/paper/test_browser.py -m browser
+	$(BIN)/pytest tests/paper -m browser
 
 test-latex: .venv/installed  ## needs pdflatex; the pages go to build/tables
 	$(BIN)/pytest tests/drawing/test_latex.py -m latex
