@@ -302,10 +302,12 @@ def test_the_command_adds_a_row_without_the_entrants_or_their_libraries(cli, tmp
     status, output, _ = cli(*command, "--json")
     yours = pd.DataFrame(json.loads(output)).query("yours")
     assert (status, yours["evaluations"].tolist()) == (0, [200, 200])
+    with_json = sorted(tmp_path.glob("results/**/*"))
 
     status, output, _ = cli(*command)
     assert status == 0 and "2 seeds, 20,000 evaluations" in output
     assert "search (yours) used only 200 of its 20,000 evaluations" in " ".join(output.split())
+    assert sorted(tmp_path.glob("results/**/*")) == with_json
     assert "searching" not in output  # the stored runs were used
     figures = tmp_path / "results" / "league" / "figures"
     table = pd.read_csv(figures / "tables" / "league_medians.csv", index_col=0)

@@ -8,11 +8,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import filelock
 import nbformat
 
 import domeopt
-from domecore.errors import InputError, whole
+from domecore.errors import whole
 from domeopt.commands.common import output_folder
 from domeopt.commands.contests import load_optimisers, only_json
 from domeopt.commands.execute import execute
@@ -47,15 +46,11 @@ def suite(args: Namespace) -> int:
     )
     if args.only != "repetitions":
         league_entrants.libraries()
-    out.mkdir(parents=True, exist_ok=True)
-    try:
-        with filelock.FileLock(out / ".domeopt.lock", blocking=False):
-            if args.only != "benchmarks":
-                _repetitions(args, protocol, out)
-            if args.only != "repetitions":
-                _benchmarks(args, protocol, out)
-    except filelock.Timeout:
-        raise InputError(f"{out}: another command is writing there") from None
+    with disk.locked(out):
+        if args.only != "benchmarks":
+            _repetitions(args, protocol, out)
+        if args.only != "repetitions":
+            _benchmarks(args, protocol, out)
     print(f"Done. The results are in {out / 'data'}.")
     if args.only != "benchmarks":
         print(f"`domeopt paper --stored --out {out}` shows the repetitions.")
@@ -95,15 +90,14 @@ def league(args: Namespace) -> int:
     tables = {
         file: as_csv(found.tables[name].set_index("entrant")) for name, file in _FILES.items()
     }
-    notes = [*found.cautions, *found.notes]
-    if args.json:
-        _write_league(out, tables)
-        print(found.tables["runs"].to_json(orient="records", indent=1, double_precision=15))
-        print(*notes, sep="\n", file=sys.stderr)
-        return 0
     print("drawing the tables and figures", file=sys.stderr)
     executed, figures = _draw(tables)
     _write_league(out, {**tables, **figures, _COPY: nbformat.writes(executed) + "\n"})
+    notes = [*found.cautions, *found.notes]
+    if args.json:
+        print(found.tables["runs"].to_json(orient="records", indent=1, double_precision=15))
+        print(*notes, sep="\n", file=sys.stderr)
+        return 0
     print(*_printed(executed), *(textwrap.fill(note, 100) for note in notes), sep="\n\n")
     every_run = out / _FILES["runs"]
     print(f"\nThe tables and figures are in {out / 'figures'}, and every run is in {every_run}")
@@ -112,8 +106,9 @@ def league(args: Namespace) -> int:
 
 def _write_league(out: Path, files: Mapping[str, str | bytes]) -> None:
     """No table or figure of an earlier league may stay beside them unnoticed."""
-    earlier = [path.relative_to(out).as_posix() for path in out.glob("figures/**/league_*")]
-    write_result(out, "league", {**dict.fromkeys([*earlier, _COPY]), **files})
+    with disk.locked(out):
+        earlier = [path.relative_to(out).as_posix() for path in out.glob("figures/**/league_*")]
+        write_result(out, "league", {**dict.fromkeys(earlier), **files})
 
 
 def _draw(tables: dict[str, str]) -> tuple[Any, dict[str, bytes]]:
