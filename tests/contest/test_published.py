@@ -37,7 +37,7 @@ def ending_at(*weights):
 def test_the_published_shade_is_the_one_to_beat():
     """Table 14 has 10236.73 kg for SHADE, and a mean of 10255.52 kg. Its rivals are heavier."""
     studies = {"between": ending_at(10244.89, 10246), "lighter": ending_at(10230, 10300)}
-    beaten = tables.designs(DOME, studies, shade_is_a_rival=True).frame.loc[RUNS_THAT_BEAT]
+    beaten = tables.designs(DOME, studies).frame.loc[RUNS_THAT_BEAT]
     assert beaten[["between (computed)", "lighter (computed)"]].tolist() == ["0", "1"]
     assert "between, 0 of 2; lighter, 1 of 2" in marks.notes("dome1410", studies)[0]
 

@@ -137,7 +137,7 @@ def compare(
     headed = {headings.get(name, name): results for name, results in studies.items()}
     exhibits: dict[str, Exhibit] = {
         "summary": shown,
-        "designs": tables.designs(problem, studies, shade_is_a_rival=True),
+        "designs": tables.designs(problem, studies),
         "frequencies": tables.frequencies(problem, studies),
         "convergence": plots.convergence(problem, headed),
         "weights": plots.spread(problem, headed, seed),

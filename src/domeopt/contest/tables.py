@@ -10,7 +10,7 @@ from domeopt.drawing.exhibit import Table, number
 from domeopt.gradient.rounding import printable, spell
 from domeopt.model.problem import Problem
 from domeopt.model.titles import title
-from domeopt.paper.tables import BEAT, Studies, as_published, dome_of, rival_best
+from domeopt.paper.tables import BEAT, Studies, as_published, dome_of
 from domeopt.readers import published
 from domeopt.readers.published import DOMES, SHADE
 from domeopt.runs import statistics
@@ -19,7 +19,7 @@ from domeopt.runs.statistics import RANKED
 BEAT_WEIGHT = "Weight at that point (kg)"
 PUBLISHED_SHADE, PUBLISHED_DESIGN = as_published(SHADE), "SHADE of the paper"
 _SURE = {"certain": "certainly", "likely": "probably"}
-_PLAIN_RANKS = "The paper calls these Friedman ranks; each row is the plain rank of one statistic."
+PLAIN_RANKS = "The paper calls these Friedman ranks; each row is the plain rank of one statistic."
 
 
 def as_computed(name: str) -> str:
@@ -30,10 +30,31 @@ def formatted(summary: pd.Series) -> dict[str, str]:
     return {str(row): number(x, ".2f" if "kg" in str(row) else ".0f") for row, x in summary.items()}
 
 
-def designs(problem: Problem, studies: Studies, shade_is_a_rival: bool = False) -> Table:
+def designs(problem: Problem, studies: Studies) -> Table:
+    """On the paper's domes, a new optimiser must beat every published column, SHADE's too."""
+    if not (dome := dome_of(problem)):
+        return design_table(problem, studies)
+    goal, later = marks.to_beat(dome), marks.best_later(dome)
+    remark = (
+        f"CV is the constraint violation. To beat the rivals is to reach {goal:.2f} kg, "
+        f"the lightest of the published columns, SHADE's included. {later.sentence} "
+    )
+    table = design_table(problem, studies, goal, remark)
+    cells = np.where(table.frame.index == statistics.BEST, f"{later.weight:.2f}", "N/A")
+    table.frame[f"{later.algorithm} (later, second-hand)"] = cells
+    return table
+
+
+def design_table(
+    problem: Problem,
+    studies: Studies,
+    goal: float = 0,
+    remark: str = "",
+    claimed: dict[str, str] | None = None,
+) -> Table:
     """As Tables 6, 10 and 14, with a computed column for each study.
 
-    The paper's rivals are the algorithms before it. A new optimiser must beat its SHADE too.
+    On a dome, ``goal`` is the weight to beat, and ``claimed`` has more rows of the paper's SHADE.
     """
     dome, columns = dome_of(problem), {}
     labels = [
@@ -42,12 +63,7 @@ def designs(problem: Problem, studies: Studies, shade_is_a_rival: bool = False) 
     if dome:
         paper = published.table(DOMES[dome].designs)
         columns = {as_published(name): paper[name].to_dict() for name in paper}
-        goal = marks.to_beat(dome) if shade_is_a_rival else rival_best(dome)
-    if dome and not shade_is_a_rival:
-        columns[PUBLISHED_SHADE] |= {
-            BEAT: f"{published.claim(dome, 'evaluations to beat rivals'):.0f}",
-            BEAT_WEIGHT: f"{published.claim(dome, 'weight that beats rivals'):.2f}",
-        }
+        columns[PUBLISHED_SHADE] |= claimed or {}
     for name, results in studies.items():
         best = statistics.best(results)
         areas = spell(problem, printable(problem, best.design))
@@ -67,13 +83,7 @@ def designs(problem: Problem, studies: Studies, shade_is_a_rival: bool = False) 
     frame = pd.DataFrame(columns).reindex(rows)[order].fillna("N/A").rename_axis("Element")
     variables = "Shape (m), areas" if problem.shape_dimension else "Areas"
     caption = f"{variables} (cm²) and statistics for {title(problem)}."
-    note = "NFEs is the evaluation at which the best run found its design. "
-    if dome and shade_is_a_rival:
-        later = marks.best_later(dome)
-        heading = f"{later.algorithm} (later, second-hand)"
-        frame[heading] = np.where(frame.index == statistics.BEST, f"{later.weight:.2f}", "N/A")
-        note += f"CV is the constraint violation. To beat the rivals is to reach {goal:.2f} kg, "
-        note += f"the lightest of the published columns, SHADE's included. {later.sentence} "
+    note = f"NFEs is the evaluation at which the best run found its design. {remark}"
     note += corrected(DOMES[dome].designs, "Re-analysed") if dome else ""
     return Table("designs", caption, frame, note.strip(), studies=studies)
 
@@ -99,45 +109,34 @@ def frequencies(problem: Problem, studies: Studies) -> Table:
     return Table("frequencies", caption, frame, note.strip() if dome else "", studies=studies)
 
 
-def standings(dome: str, studies: Studies) -> pd.DataFrame:
-    """The ranked statistics of every algorithm. Studies take the place of the paper's SHADE."""
-    table = published.statistics(DOMES[dome].designs).loc[list(RANKED.values())]
-    if studies:
-        table = table.drop(columns=SHADE)
-    for name, results in studies.items():
-        table[name] = statistics.summary(results)
-    return table
+def published_standings(dome: str) -> pd.DataFrame:
+    """The ranked statistics of every algorithm in the paper's table."""
+    return published.statistics(DOMES[dome].designs).loc[list(RANKED.values())]
 
 
 def rank(table: pd.DataFrame) -> pd.DataFrame:
     return table.rank(axis=1, method="min", na_option="bottom").astype(int)
 
 
-def ranks(dome: str, studies: Studies) -> Table:
-    """Our runs in place of the paper's SHADE, as released copies of notebook 03 show them."""
-    frame = _ranks(dome, standings(dome, studies), "SHADE")
-    return Table("ranks", f"Ranks on {dome}.", frame, _PLAIN_RANKS, studies=studies)
-
-
 def ranks_beside(dome: str, studies: Studies) -> Table:
     """Our runs among all the published results, the paper's SHADE included."""
-    paper = standings(dome, {})
+    paper = published_standings(dome)
     ours = pd.DataFrame({name: statistics.summary(results) for name, results in studies.items()})
     ours = ours.rename(columns={name: as_computed(name) for name in [*paper, PUBLISHED_SHADE]})
-    frame = _ranks(dome, ours.loc[paper.index].join(paper), PUBLISHED_SHADE)
+    frame = rank_rows(dome, ours.loc[paper.index].join(paper), PUBLISHED_SHADE)
     frame = frame[[*ours, PUBLISHED_SHADE, *paper.columns.drop(SHADE)]]
     # With short labels, the table fits on one page of a journal.
     short = product(("Best", "Mean", "SD"), ("published", "recomputed", "with our runs"))
     headings = dict(zip(frame.index, map(", ".join, short), strict=True))
     caption = f"Ranks on {dome} by best weight, mean weight and standard deviation (SD)."
-    note = f"{_PLAIN_RANKS} Recomputed ranks are from the published statistics alone."
+    note = f"{PLAIN_RANKS} Recomputed ranks are from the published statistics alone."
     return Table("ranks", caption, frame, note, studies=studies, headings=headings)
 
 
-def _ranks(dome: str, together: pd.DataFrame, shade: str) -> pd.DataFrame:
+def rank_rows(dome: str, together: pd.DataFrame, shade: str) -> pd.DataFrame:
     """The printed ranks and ours. ``shade`` names the column of the paper's SHADE."""
     n = DOMES[dome].ranks
-    theirs, ours = rank(standings(dome, {})), rank(together)
+    theirs, ours = rank(published_standings(dome)), rank(together)
     rows = {}
     for label, row in RANKED.items():
         rows[f"Rank of {label}: published"] = published.table(n).loc[f"Friedman rank of {label}"]

@@ -39,6 +39,7 @@ MOVES = (
     ("views", "domeopt.drawing", "drawings:dome_views"),
     ("views", "domeopt.released", "checks:scorecard findings misprints optimum optimum_plots"),
     ("views", "domeopt.released", "plots ranking scorecard sensitivity tables"),
+    ("views", "domeopt.released", "tables:with_our_runs"),
     ("views", "domeopt.paper", "folder tables"),
     ("views", "domeopt.contest", "plots tables"),
     ("views", "domeopt.contest", "comparison league league_entrants league_file verdicts"),

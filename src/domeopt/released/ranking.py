@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 
 from domecore.record import Result
-from domeopt.contest import tables
-from domeopt.contest.tables import rank, standings
+from domeopt.contest.tables import rank
 from domeopt.drawing.exhibit import Table
 from domeopt.paper.tables import Studies
 from domeopt.readers import published
 from domeopt.readers.published import DOMES, SHADE
+from domeopt.released import with_our_runs
 from domeopt.released.tables import numbered
+from domeopt.released.with_our_runs import standings
 from domeopt.runs.statistics import RANKED
 
 
@@ -20,7 +21,7 @@ def follows(dome: str) -> pd.DataFrame:
 
 
 def ranks(dome: str, studies: Studies) -> Table:
-    return numbered(tables.ranks(dome, studies), dome, "ranks")
+    return numbered(with_our_runs.ranks(dome, studies), dome, "ranks")
 
 
 def friedman(studies: dict[str, list[Result]]) -> Table:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from domecore.record import Result
-from domeopt.contest.tables import rank, standings
+from domeopt.contest.tables import rank
 from domeopt.drawing.exhibit import Table, number
 from domeopt.model.problem import load
 from domeopt.paper import scorecard as current
@@ -14,6 +14,7 @@ from domeopt.paper.tables import BEAT, Studies, rival_best
 from domeopt.readers import published
 from domeopt.released import run_checks
 from domeopt.released.run_checks import MEAN_TOLERANCE, Shown
+from domeopt.released.with_our_runs import standings
 from domeopt.runs import statistics
 from domeopt.runs.protocol import Protocol
 

@@ -11,6 +11,7 @@ from domeopt.model.problem import Problem
 from domeopt.paper.tables import Studies, dome_of
 from domeopt.readers import published
 from domeopt.readers.published import DOMES
+from domeopt.released import with_our_runs
 
 Shown = TypeVar("Shown", Table, Picture)
 
@@ -25,7 +26,7 @@ def numbered(exhibit: Shown, dome: str | None, subject: str) -> Shown:
 
 
 def designs(problem: Problem, studies: Studies) -> Table:
-    return numbered(tables.designs(problem, studies), dome_of(problem), "designs")
+    return numbered(with_our_runs.designs(problem, studies), dome_of(problem), "designs")
 
 
 def frequencies(problem: Problem, studies: Studies) -> Table:
