@@ -6,6 +6,7 @@ import threading
 from pathlib import Path
 
 import filelock
+import matplotlib
 import pytest
 
 import domeopt
@@ -217,3 +218,16 @@ def test_a_default_folder_has_only_the_new_names():
     compare(LUMPED, out="results/10-bar-lumped-compared")
     names = [path.name for path in Path("results").rglob("*_summary.csv")]
     assert names == ["compare_10-bar-lumped_summary.csv"]
+
+
+def test_a_notebook_keeps_a_table_that_the_user_edited():
+    def show(span):
+        domeopt.Notebook(OUT).table("spans", "Spans.", {"m": [span]})
+
+    with matplotlib.rc_context():  # a notebook sets the style for good
+        show(28)
+        show(29)
+        disk.write(OUT / "figures/tables/spans.tex", "mine")
+        with pytest.warns(UserWarning, match=r"replacing tables/spans\.tex, "):
+            show(30)
+    assert held(OUT / "figures" / "kept-1") == {"tables/spans.tex": b"mine"}

@@ -124,7 +124,7 @@ def _draw(tables: dict[str, str]) -> tuple[Any, dict[str, bytes]]:
             disk.write(Path(scratch, name), content)
         path = disk.write(Path(scratch, _COPY), nbformat.writes(source))
         executed = execute(path, {"runs_file": _FILES["runs"], "out": "."}, {})
-        made = Path(scratch).glob("figures/**/*.*")
+        made = Path(scratch).glob("figures/**/[!.]*.*")
         return executed, {x.relative_to(scratch).as_posix(): x.read_bytes() for x in made}
 
 

@@ -9,6 +9,7 @@ from domeopt.drawing.exhibit import Exhibit
 from domeopt.model.problem import Problem
 from domeopt.proof.certificate import Proof, certify, file_name, stored_proof
 from domeopt.readers import disk
+from domeopt.readers.results import write_result
 from domeopt.runs.repeat import obtain
 from domeopt.runs.store import Run
 
@@ -48,5 +49,6 @@ class Folder:
 
     def save(self, exhibit: Exhibit) -> None:
         if self.root:
-            for name, content in exhibit.files().items():
-                self._written.append(disk.write(self.root / "figures" / name, content))
+            # Each has a receipt of its own, so notebooks that run side by side need no lock.
+            title = f"{type(exhibit).__name__.lower()} {exhibit.name}"
+            self._written += write_result(self.root / "figures", title, exhibit.files())
