@@ -53,9 +53,9 @@ def test_frequencies_of_the_other_mass_matrix_are_pointed_out(tmp_path):
     pd.concat([areas, hertz]).to_csv(tmp_path / "d.csv")
     [review] = domeopt.check(domeopt.load("dome600"), tmp_path / "d.csv", proof=False)
     assert review.agreement == "f1 5.0011 Hz DISAGREES, f3 7.0000 Hz DISAGREES"
-    assert (
-        review.notes[-1] == "The claimed frequencies agree with ours under the lumped mass matrix."
-    )
+    [note] = review.notes
+    assert note.startswith("The claimed frequencies agree with ours under the lumped mass matrix.")
+    assert note.endswith("give --mass-matrix lumped.")
 
 
 @pytest.fixture
@@ -64,9 +64,9 @@ def bar(tmp_path):
     keys = {"nodes": [[0, 0], [1, 0]], "members": [[1, 2]], "supports": {1: "xy", 2: "y"}}
     problem = build(STEEL | keys | {"added_mass": 100, "limits": [{"mode": 1, "min": 1}]})
 
-    def claims(row, heading="Area"):
+    def claims(row, heading="Area", part="claims"):
         (tmp_path / "d.csv").write_text(f"Member,{heading}\n1,10.1\n{row}", encoding="utf-8")
-        return domeopt.check(problem, tmp_path / "d.csv", proof=False)[0].claims
+        return getattr(domeopt.check(problem, tmp_path / "d.csv", proof=False)[0], part)
 
     return claims
 
@@ -83,9 +83,9 @@ def test_the_rounding_of_the_areas_counts(bar, area, agrees):
 
 
 def test_so_does_that_of_the_claim(bar):
-    """The bar weighs 7.89 to 7.97 kg."""
-    texts = "8", "8.0", "8.00", "9"
-    assert [bar(f"Weight,{text}")[0].agrees for text in texts] == [True, True, False, False]
+    """The bar weighs 7.8893 to 7.9678 kg."""
+    texts = "7.97", "7.970", "8.00", "9"
+    assert [bar(f"Weight,{text}")[0].agrees for text in texts] == [True, False, False, False]
 
 
 def test_a_weight_beside_square_inches_may_be_in_pounds(bar):
@@ -96,11 +96,18 @@ def test_a_weight_beside_square_inches_may_be_in_pounds(bar):
 
 @pytest.mark.parametrize(
     ("row", "message"),
-    [("Weight (N),77.8", "its unit is not kg"), ("f2,5.0", "the truss has 1 modes")],
+    [
+        ("Weight (N),77.8", "its unit is not kg"),
+        ("f2,5.0", "no such mode"),
+        ("Weight,8", "8 kg is too coarse to test"),
+        ("Weight,7.9", "too coarse"),
+        ("Weight,7,93", "design is not known"),
+        ("Weight,-7.93", "no positive number"),
+    ],
 )
 def test_what_cannot_be_compared_is_named(bar, row, message):
-    with pytest.warns(UserWarning, match=f"line 3: .* not compared.*{message}"):
-        assert bar(row) == []
+    [skipped] = bar(row, part="not_compared")
+    assert bar(row) == [] and skipped.line == 3 and message in skipped.cause
 
 
 @pytest.fixture
@@ -109,7 +116,10 @@ def read(tmp_path):
         text = "\n".join(mark.join(map(str, row)) for row in rows)
         (tmp_path / "d.txt").write_text(text, encoding="utf-8")
         designs = read_designs(tmp_path / "d.txt", ["1", "2", "3"])
-        return [[(x.mode, float(x.value)) for x in design.claims] for design in designs]
+        return [
+            [(x.mode, float(x.value)) for x in design.claims if x.mode or x.quantity == "weight"]
+            for design in designs
+        ]
 
     return claims
 
@@ -154,8 +164,7 @@ def test_other_columns_do_not_shift_a_claim(read):
 
 
 def test_a_blank_among_spaces_is_not_guessed(read):
-    with pytest.warns(UserWarning, match="line 5: 'Weight' is not compared: cannot tell which"):
-        assert read([*TALL, ["Weight", 80.5]], " ") == [[], []]
+    assert read([*TALL, ["Weight", 80.5]], " ") == [[], []]
 
 
 @pytest.mark.parametrize("line", ["Weight: 70.5 kg", "# weight = 70.5", "Best weight (kg) 70.5"])
@@ -199,8 +208,10 @@ def test_a_computed_weight_below_the_bound(cli):
     np.savetxt("d.txt", areas, "%.1f")
     status, output, _ = cli("check", "dome600", "d.txt")
     assert status == 3 and "infeasible only within rounding" in output
-    assert re.search(
-        r"No feasible design can weigh as little as this one, 60.* 6057\.138 kg", output
+    assert re.search(r"Through the rounding of its digits, the design is .* 6057\.138 kg", output)
+    np.savetxt("d.txt", areas * 0.9, "%.1f")
+    assert (
+        "No feasible design can weigh as little as this one" in cli("check", "dome600", "d.txt")[1]
     )
 
 
@@ -211,3 +222,14 @@ def test_a_review_names_its_problem(cli):
         domeopt.load("ten-bar").replace(mass_matrix="lumped"), "d.txt", proof=False
     )
     assert all("10-bar with lumped mass" in x for x in (output, repr(review), review._repr_html_()))
+
+
+@pytest.mark.parametrize(
+    ("text", "outcome"), [("10086", [True]), ("10090", []), ("10100", [False])]
+)
+def test_the_last_zeros_of_a_weight_may_not_be_significant(tmp_path, text, outcome):
+    """The design weighs 10086 kg, which is 10090 kg to four digits."""
+    (tmp_path / "d.txt").write_text("10.0000\n" * 25 + f"Weight {text}", encoding="utf-8")
+    [review] = domeopt.check(domeopt.load("dome600"), tmp_path / "d.txt", proof=False)
+    assert [claim.agrees for claim in review.claims] == outcome
+    assert bool(review.not_compared) == (not outcome)

@@ -97,7 +97,7 @@ def test_latex_in_panels_gives_each_design_once(tmp_path, dome, number, columns)
     found = [x.printed for x in read_given(domeopt.load(dome), tmp_path / "d.tex", None, None)]
     assert [x.name for x in found] == list(frame)
     for design, name in zip(found, frame, strict=True):
-        values = [*design.areas, *(claim.value for claim in design.claims)]
+        values = [*design.areas, *(x.value for x in design.claims if x.quantity == "weight")]
         assert list(map(str, values)) == list(frame[name][: len(design.areas) + 1])
 
 

@@ -17,5 +17,7 @@ def check(args: Namespace) -> int:
     else:
         print(f"read {reviews[0].reading}\n")
         print("\n\n".join("\n".join(summaries.review_lines(problem, r)) for r in reviews))
+        if len(reviews) > 1:
+            print("\nsummary", *(f"  {review.summary}" for review in reviews), sep="\n")
     verdicts = {review.verdict for review in reviews}
     return 1 if INFEASIBLE in verdicts else 3 if ROUNDING in verdicts else 0

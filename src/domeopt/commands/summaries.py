@@ -97,6 +97,9 @@ def review_facts(problem: Problem, review: Review) -> Facts:
         **(known if problem.shape_dimension else {}),
         "below_bound": review.weight < review.proof.lower_bound if review.proof else None,
         "claims": [_claim_facts(claim, review.proof) for claim in review.claims],
+        "not_compared": [row._asdict() for row in review.not_compared],
+        "variant": review.variant or None,
+        "summary": review.summary,
         "notes": review.notes,
         "reading": review.reading,
         "order": review.order,
@@ -105,8 +108,9 @@ def review_facts(problem: Problem, review: Review) -> Facts:
 
 
 def _claim_facts(claim: Claim, proof: Proof | None) -> Facts:
-    keys = "quantity", "claimed", "computed", "tolerance", "agrees"
+    keys = "quantity", "label", "line", "claimed", "computed", "tolerance", "agrees"
     facts = {key: getattr(claim, key) for key in keys}
+    facts["agrees_under"] = claim.agrees_under or None
     if claim.quantity == "weight":
         facts["below_bound"] = claim.is_below(proof.lower_bound) if proof else None
     return facts
@@ -129,7 +133,5 @@ def review_lines(problem: Problem, review: Review) -> list[str]:
         lines.append(f"distance     {review.distance}")
     if proof and proof.status != "optimal":
         lines.append(f"bound        {proof_line(proof, bool(proof.fixed_shape))}")
-    if review.claims:
-        lines.append(f"claims       {review.agreement}")
-    lines += [f"note         {note}" for note in review.notes]
-    return [f"{review.name}: {review.verdict}", *(f"  {line}" for line in lines)]
+    lines += [f"{key:13}{text}" for key, text in review.remarks]
+    return [review.heading, *(f"  {line}" for line in lines)]

@@ -12,7 +12,8 @@ from typing import NamedTuple
 from domecore.errors import InputError
 from domeopt.readers.tables import cells, units
 from domeopt.readers.tables.cells import Cell, Row, span, warn, where
-from domeopt.readers.tables.design_claims import Claimed, read_claims
+from domeopt.readers.tables.design_annexes import with_modes_named
+from domeopt.readers.tables.design_claims import Claimed, Skipped, read_claims
 from domeopt.readers.tables.design_columns import Column, Meaning, interpret
 from domeopt.readers.tables.design_layout import Table, find_table, panels
 from domeopt.readers.tables.own_labels import read_relabelled
@@ -32,6 +33,7 @@ class Printed(NamedTuple):
     shape_unit: Unit = LENGTH["m"]
     is_named: bool = False  # whether labels told the shape variables from the areas
     claims: Sequence[Claimed] = ()
+    skipped: Sequence[Skipped] = ()  # the file's other rows of numbers
 
 
 class _Part(NamedTuple):
@@ -39,7 +41,6 @@ class _Part(NamedTuple):
     meaning: Meaning
     areas: list[list[Decimal]]
     stated: list[Unit | None]  # for each design
-    claims: list[list[Claimed]]  # likewise
 
 
 def read_designs(path: Path, labels: list[str], unit: str | None = None) -> list[Printed]:
@@ -48,29 +49,34 @@ def read_designs(path: Path, labels: list[str], unit: str | None = None) -> list
     ``unit`` is for a file that states none, and must not contradict one that does.
     """
     whole, labels = read_relabelled(path, labels)
+    whole = with_modes_named(whole, len(labels))
     parts = [_read_part(sheet, labels, unit) for sheet in panels(whole, labels)]
+    claims, skipped = read_claims([(part.table, part.meaning) for part in parts], whole)
     # A part of a table that states no unit goes with the other parts, if they do.
     given = {own for part in parts for own in part.stated if own}
     shared = given.pop() if len(given) == 1 else None
-    found: list[tuple[Column, list[Decimal], Unit, Unit | None, list[Claimed]]] = []
+    found: list[tuple[Column, list[Decimal], Unit, Unit | None]] = []
     readings = []
     for part in parts:
         stated = part.stated if any(part.stated) else [shared] * len(part.stated)
         chosen = [own or AREA[unit or "cm2"] for own in stated]
         source = "as the file says" if all(stated) else "as asked" if unit else "by default"
         in_units = " and ".join(dict.fromkeys(map(str, chosen)))
-        readings.append(reading(part.table, part.meaning, f"{in_units} {source}", part.claims))
-        found += zip(part.meaning.designs, part.areas, chosen, stated, part.claims, strict=True)
+        warn_of_strays(part.table, part.meaning, claims, path)
+        its_claims = claims[len(found) : len(found) + len(stated)]
+        readings.append(reading(part.table, part.meaning, f"{in_units} {source}", its_claims))
+        found += zip(part.meaning.designs, part.areas, chosen, stated, strict=True)
     return [
         Printed(
-            design.heading or f"design {k}",
+            design.heading or f"design {k + 1}",
             [area.scaleb(its_unit.power) for area in areas],
             its_unit._replace(power=0),
             f"{path.name}: {'; then '.join(readings)}",
             own is not None,
-            claims=claims,
+            claims=claims[k],
+            skipped=skipped,
         )
-        for k, (design, areas, its_unit, own, claims) in enumerate(found, 1)
+        for k, (design, areas, its_unit, own) in enumerate(found)
     ]
 
 
@@ -78,10 +84,7 @@ def _read_part(sheet: Sheet, labels: list[str], unit: str | None) -> _Part:
     table = find_table(sheet, labels)
     meaning = interpret(table, sheet, labels)
     areas = _areas(meaning, sheet.path)
-    stated = _stated_units(table, meaning, unit, sheet.path)
-    claims = read_claims(table, meaning.designs, sheet)
-    warn_of_strays(table, meaning, claims, sheet.path)
-    return _Part(table, meaning, areas, stated, claims)
+    return _Part(table, meaning, areas, _stated_units(table, meaning, unit, sheet.path))
 
 
 def warn_of_strays(table: Table, meaning: Meaning, claims: list[list[Claimed]], path: Path) -> None:

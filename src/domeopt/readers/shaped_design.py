@@ -13,6 +13,7 @@ from domeopt.readers import design_file
 from domeopt.readers.design_file import Printed
 from domeopt.readers.tables import cells, headings, own_labels, shape_labels, units
 from domeopt.readers.tables.cells import Cell, Row, where
+from domeopt.readers.tables.design_annexes import with_modes_named
 from domeopt.readers.tables.design_claims import read_claims
 from domeopt.readers.tables.design_columns import interpret
 from domeopt.readers.tables.design_layout import Table, find_table
@@ -34,7 +35,7 @@ def read_shaped(path: Path, variables: Variables, unit: str | None = None) -> li
     count, names = len(variables.shapes), shape_labels.counted(sum(map(len, variables)))
     text, variables = _relabelled(path, variables)
     sheet = read_sheet(path, len(names), tidy=partial(_tidy, variables), text=text)
-    sheet = _with_commented_labels(sheet, variables, len(names))
+    sheet = with_modes_named(_with_commented_labels(sheet, variables, len(names)), len(names))
     table = _find(sheet, variables, names)
     key = _key(table, variables, path)
     order = shape_labels.order(key, variables, path) if key else None
@@ -44,7 +45,7 @@ def read_shaped(path: Path, variables: Variables, unit: str | None = None) -> li
     is_named = variables.names_a_shape(key)
     if not is_named:
         _require_no_other_order(table, variables, path)
-    claims = read_claims(table, meaning.designs, sheet)
+    claims, skipped = read_claims([(table, meaning)], sheet)
     design_file.warn_of_strays(table, meaning, claims, path)
 
     words = [column for column in table.columns if column is key or not cells.has_value(column)]
@@ -63,7 +64,7 @@ def read_shaped(path: Path, variables: Variables, unit: str | None = None) -> li
     in_units = " and ".join(dict.fromkeys(design.reading for design in designs))
     reading = f"{path.name}: {design_file.reading(table, meaning, in_units, claims)}"
     return [
-        design._replace(reading=reading, is_named=is_named, claims=own)
+        design._replace(reading=reading, is_named=is_named, claims=own, skipped=skipped)
         for design, own in zip(designs, claims, strict=True)
     ]
 

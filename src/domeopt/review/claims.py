@@ -1,18 +1,18 @@
 """Whether the weight and the frequencies that a table claims are those of its design."""
 
-import math
-import warnings
 from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
 from domeopt.model.problem import Problem
-from domeopt.proof.certificate import Proof, spell_bound
 from domeopt.readers.design_file import Printed
-from domeopt.readers.tables.design_claims import RADIANS, Claimed
-from domeopt.readers.tables.units import MASS
+from domeopt.readers.tables.design_claims import Claimed, Skipped
+from domeopt.readers.tables.design_labels import MEAN, RADIANS, WEIGHT, WORST
+from domeopt.readers.tables.units import MASS, squashed
 from domeopt.review.verdict import converted, reach_of
+
+_TESTABLE = 3  # significant digits: 5 Hz, and even 5.0 Hz, would let 4.95 Hz pass
 
 
 class Claim(NamedTuple):
@@ -27,10 +27,26 @@ class Claim(NamedTuple):
     tolerance: float
     printed: str  # as in the table, with its unit
     half_digit: float  # of the claimed number alone
+    label: str = ""
+    line: int = 0
+    agrees_under: str = ""  # a variant of the problem, if the claim agrees only there
 
     @property
     def agrees(self) -> bool:
         return abs(self.claimed - self.computed) <= self.tolerance
+
+    @property
+    def is_unexplained(self) -> bool:
+        return not self.agrees and not self.agrees_under
+
+    @property
+    def mode(self) -> int:
+        """0 for a weight."""
+        return int(self.quantity[1:]) if self.quantity[0] == "f" else 0
+
+    @property
+    def cited(self) -> str:
+        return f"{self} ({self.label!r}, line {self.line})" if self.line else str(self)
 
     def is_below(self, bound: float) -> bool:
         """Whether every number that rounds to the claimed one is."""
@@ -40,24 +56,76 @@ class Claim(NamedTuple):
         return f"{self.quantity} {self.printed}"
 
 
-def compared(problem: Problem, printed: Printed) -> list[Claim]:
-    """A degenerate shape has no frequencies to compare."""
+class Account(NamedTuple):
+    """Each row of numbers beside a design is in one of these."""
+
+    claims: list[Claim]
+    of_runs: list[Claim]  # the mean and the worst weight, which no design can confirm
+    skipped: list[Skipped]
+
+
+def account_for(problem: Problem, printed: Printed) -> Account:
+    found = compared(problem, printed)
+    account = Account([], [], list(printed.skipped))
+    for claimed in printed.claims:
+        claim = found.get(claimed)
+        cause = _doubt(problem, claimed, claim, list(found.values())) if claim else "no such mode"
+        if claim and not cause:
+            is_of_runs = claim.quantity in (MEAN, WORST)
+            (account.of_runs if is_of_runs else account.claims).append(claim)
+            cause = "only tested for being too low" if is_of_runs else ""
+        if cause:
+            account.skipped.append(Skipped(claimed.label, claimed.cell.line, cause))
+    account.skipped.sort(key=lambda row: row.line)
+    return account
+
+
+def _doubt(problem: Problem, claimed: Claimed, claim: Claim, others: list[Claim]) -> str:
+    """Why the comparison would prove nothing, or might wrong the authors; else empty."""
+    factor = max(claim.claimed / claim.computed, claim.computed / claim.claimed)
+    if (claimed.is_vague and factor > 2) or (claim.mode and not claimed.unit and factor > 10):
+        return "it seems to be another quantity"
+    if claim.quantity in (MEAN, WORST):
+        return ""
+    digits = len(claimed.value.as_tuple().digits)
+    if claim.agrees:
+        is_coarse = digits < _TESTABLE or _needs_its_zeros(claimed, claim)
+        return f"{claim.printed} is too coarse to test" if is_coarse else ""
+    for other in others:
+        is_twin = claimed.is_vague or squashed(other.label) == squashed(claim.label)
+        if is_twin and other.quantity == claim.quantity and other.agrees:
+            return f"it gives {claim.printed}, but line {other.line} gives {other.printed}"
+    is_limit = (claim.mode, claim.claimed) in [(x.mode, x.hertz) for x in problem.limits]
+    if claimed.is_vague and is_limit and digits <= _TESTABLE:
+        return "it seems to state the limit"
+    is_added = np.isclose(problem.truss.added_mass, claim.claimed, rtol=2e-3).any()
+    if claimed.is_vague and is_added and not claim.mode:
+        return "it seems to state the added mass"
+    if claim.mode > 10 and claim.mode - 1 not in [other.mode for other in others]:
+        return "it may mean two modes"  # a paste makes ω12 of a subscript 1,2
+    return ""
+
+
+def _needs_its_zeros(claimed: Claimed, claim: Claim) -> bool:
+    """Whether a number such as 37360 agrees only if its last zeros are not significant."""
+    last_digit = Decimal(1).scaleb(int(claimed.value.as_tuple().exponent))
+    half_digit = claim.claimed * float(last_digit / claimed.value) / 2
+    return not claim._replace(tolerance=claim.tolerance - claim.half_digit + half_digit).agrees
+
+
+def compared(problem: Problem, printed: Printed) -> dict[Claimed, Claim]:
+    """All claims but those on a mode that the design lacks. A degenerate shape has none."""
     if not printed.claims:
-        return []
-    design, steps = converted(printed), np.diag(reach_of(printed))
+        return {}
+    design, steps = converted(printed), np.diag(reach_of(problem, printed))
     near = np.vstack([design, design + steps, design - steps])
     weights = problem.weight(near)
     weight, moved = weights[0], float(_moves(weights))
-    claims = [_weight(x, printed, weight, moved) for x in printed.claims if not x.mode]
-    modes = [claim for claim in printed.claims if claim.mode]
+    claims = {x: _weight(x, printed, weight, moved) for x in printed.claims if not x.mode}
+    modes = [claim for claim in printed.claims if 0 < claim.mode <= problem.freedoms]
     if modes and not problem.flaw(design):
         hertz, slack = _frequencies(problem, near, max(claim.mode for claim in modes))
-        for claim in modes:
-            if claim.mode <= len(hertz):
-                claims.append(_frequency(claim, hertz[claim.mode - 1], slack[claim.mode - 1]))
-            else:
-                cause = f"f{claim.mode} is not compared, as the truss has {len(hertz)} modes"
-                warnings.warn(f"line {claim.cell.line}: {cause}", stacklevel=1)
+        claims |= {x: _frequency(x, hertz[x.mode - 1], slack[x.mode - 1]) for x in modes}
     return claims
 
 
@@ -80,11 +148,12 @@ def _frequencies(problem: Problem, near: np.ndarray, count: int) -> tuple[np.nda
 
 
 def _weight(claim: Claimed, printed: Printed, computed: float, slack: float) -> Claim:
-    """Beside areas in inches, a weight without a unit may be in pounds."""
-    if claim.unit or printed.unit.name not in ("in2", "ft2"):
-        return _claim(claim, computed, slack)
-    guesses = [_claim(claim._replace(unit=MASS[x]), computed, slack) for x in ("kg", "lb")]
-    return min(guesses, key=lambda guess: abs(guess.claimed - computed))
+    """A weight without a unit is in kg, unless there is a reason to think otherwise."""
+    units = [claim.unit] if claim.unit else [MASS[name] for name in ("kg", "lb", "t")]
+    guesses = [_claim(claim._replace(unit=unit), computed, slack) for unit in units]
+    nearest = min(guesses, key=lambda guess: abs(guess.claimed - computed))
+    is_likely = nearest.agrees or claim.quantity != WEIGHT or printed.unit.name in ("in2", "ft2")
+    return nearest if is_likely else guesses[0]
 
 
 def _frequency(claim: Claimed, computed: float, slack: float) -> Claim:
@@ -95,59 +164,19 @@ def _frequency(claim: Claimed, computed: float, slack: float) -> Claim:
 
 def _claim(claim: Claimed, computed: float, slack: float) -> Claim:
     to_own = claim.unit.to_own if claim.unit else float
-    half_digit = Decimal("0.5").scaleb(int(claim.value.as_tuple().exponent))
+    place = int(claim.value.as_tuple().exponent)
+    if place == 0:  # 10240 may be 10236.7 to four significant digits
+        last = int(claim.value.normalize().as_tuple().exponent)
+        place = max(0, min(last, claim.value.adjusted() - 3))
+    half_digit = to_own(Decimal("0.5").scaleb(place))
     solver_error = 1e-9 * computed
     return Claim(
-        f"f{claim.mode}" if claim.mode else "weight",
+        claim.quantity,
         to_own(claim.value),
         float(computed),
-        float(to_own(half_digit) + slack + solver_error),
+        float(half_digit + slack + solver_error),
         f"{claim.value:f} {claim.unit or ('Hz' if claim.mode else 'kg')}",
-        to_own(half_digit),
+        half_digit,
+        claim.label,
+        claim.cell.line,
     )
-
-
-def disagreements(claims: list[Claim], other: Problem, printed: Printed) -> list[str]:
-    """``other`` is the problem under the other mass matrix."""
-    notes = []
-    for claim in claims:
-        if not claim.agrees:
-            unit, least = ("kg", 2) if claim.quantity == "weight" else ("Hz", 4)
-            difference = abs(claim.claimed - claim.computed)
-            decimals = _decimals(difference, least)
-            notes.append(
-                f"The claimed {claim.quantity} is {claim.printed}, but the design has "
-                f"{claim.computed:.{decimals}f} {unit}. They differ by {difference:.{decimals}f} "
-                f"{unit}, and rounding explains at most {claim.tolerance:.{decimals}f} {unit}."
-            )
-    if not _frequencies_agree(claims) and _frequencies_agree(compared(other, printed)):
-        matrix = other.definition.mass_matrix
-        notes.append(f"The claimed frequencies agree with ours under the {matrix} mass matrix.")
-    return notes
-
-
-def _frequencies_agree(claims: list[Claim]) -> bool:
-    return all(claim.agrees for claim in claims if claim.quantity != "weight")
-
-
-def below_bound(weight: float, claims: list[Claim], proof: Proof | None) -> list[str]:
-    """Name each weight, computed or claimed, that no feasible design can have."""
-    if not proof or proof.lower_bound == np.inf:  # the proof itself says that there is none
-        return []
-    bound = proof.lower_bound
-    design = "design at this fixed shape" if proof.fixed_shape else "design"
-    light = [(weight, f"this one, {weight:.2f} kg")] if weight < bound else []
-    for claim in claims:
-        if claim.quantity == "weight" and claim.is_below(bound):
-            light.append((claim.claimed, f"the claimed {claim.printed}"))
-    return [
-        f"No feasible {design} can weigh as little as {words}. That is "
-        f"{bound - kg:.{_decimals(bound - kg, 2)}f} kg below the proven lower bound of "
-        f"{spell_bound(bound, 3)} kg."
-        for kg, words in light
-    ]
-
-
-def _decimals(difference: float, least: int) -> int:
-    """Enough to show two digits of it."""
-    return max(least, 1 - math.floor(math.log10(difference)))

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import compress
 
 import numpy as np
 
-from domeopt.gradient.rounding import safest_near
+from domeopt.gradient.rounding import may_be_feasible
 from domeopt.model.problem import Problem
 from domeopt.readers.design_file import Printed
 from domeopt.readers.tables.units import Unit
 
 FEASIBLE, ROUNDING, INFEASIBLE = "feasible", "infeasible only within rounding", "infeasible"
+_FEWEST_DIGITS = 3  # a design of 40, 30, 20 was not rounded to one significant digit
 
 
 def judge(
@@ -23,21 +25,31 @@ def judge(
         return design, frequencies, INFEASIBLE
     if not outside(problem, design).size and problem.margins_of(frequencies).min() >= 0:
         return design, frequencies, FEASIBLE
-    safest = safest_near(problem, design, reach_of(printed))
-    if safest is None or problem.flaw(safest) or not problem.margins(safest, solver).min() >= 0:
-        return design, frequencies, INFEASIBLE
-    return design, frequencies, ROUNDING
+    is_excused = may_be_feasible(problem, design, reach_of(problem, printed))
+    return design, frequencies, ROUNDING if is_excused else INFEASIBLE
 
 
-def reach_of(printed: Printed) -> np.ndarray:
+def reach_of(problem: Problem, printed: Printed) -> np.ndarray:
     """How far rounding may have moved each variable, in m and cm²."""
-    return np.array(_reach(printed.shape, printed.shape_unit) + _reach(printed.areas, printed.unit))
+    on_bound = (converted(printed)[:, None] == problem.box).any(axis=1)
+    shape, areas = np.split(on_bound, [problem.shape_dimension])
+    of_shape = _reach(printed.shape, shape, printed.shape_unit) if printed.shape else []
+    return np.array(of_shape + _reach(printed.areas, areas, printed.unit))
 
 
-def _reach(values: Sequence[Decimal], unit: Unit) -> list[float]:
-    # Tables drop trailing zeros, so the finest digit printed is the precision of them all.
-    finest = min([0, *(int(value.as_tuple().exponent) for value in values)])
-    return [unit.to_own(Decimal("0.5").scaleb(finest))] * len(values)
+def _reach(values: Sequence[Decimal], on_bound: np.ndarray, unit: Unit) -> list[float]:
+    """Half of the last digit, whether the table has fixed decimals or significant digits.
+
+    Tables drop trailing zeros, so the finest value sets the precision of all. A bound such as
+    0.645 does not count, since it is often printed in full among rounded values.
+    """
+    rounded = list(compress(values, ~on_bound)) or values
+    # Nor do the zeros that end a whole number, such as 12340.
+    spelt = [(x if x.as_tuple().exponent else x.normalize()).as_tuple() for x in rounded]
+    finest = min(0, *(int(x.exponent) for x in spelt))
+    digits = max(_FEWEST_DIGITS, *(len(x.digits) for x in spelt))
+    places = [max(finest, value.adjusted() + 1 - digits) if value else finest for value in values]
+    return [unit.to_own(Decimal("0.5").scaleb(place)) for place in places]
 
 
 def margins_of(problem: Problem, frequencies: np.ndarray) -> np.ndarray:

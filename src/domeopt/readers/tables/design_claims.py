@@ -1,4 +1,4 @@
-"""The weight and the frequencies that a table prints beside the areas of each design."""
+"""The weights and frequencies that a file prints for each design, and the rows that are left."""
 
 import math
 import re
@@ -8,67 +8,128 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from domeopt.readers import numerals
-from domeopt.readers.tables import units
-from domeopt.readers.tables.cells import Cell, Row, filled, warn
-from domeopt.readers.tables.design_columns import Column
+from domeopt.readers.tables import design_annexes, design_labels, units
+from domeopt.readers.tables.cells import Cell, Row, filled, has_number, joined
+from domeopt.readers.tables.design_annexes import Above
+from domeopt.readers.tables.design_columns import Meaning
+from domeopt.readers.tables.design_labels import FREQUENCY, parsed_unit, quantity_of, unit_in
 from domeopt.readers.tables.design_layout import Table
 from domeopt.readers.tables.sheet import Sheet, words
-from domeopt.readers.tables.units import MASS, Quantity, Unit
+from domeopt.readers.tables.units import MASS, Unit
 
-_HERTZ, RADIANS = Unit("Hz", Decimal(1)), Unit("rad/s", Decimal(1 / math.tau))
-_FREQUENCY: Quantity = {"hz": _HERTZ, "rads": RADIANS, "radsec": RADIANS}
-_ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"]
-# For names in lower case, without spaces, punctuation or unit.
-_BEST = "best|optimal|optimum|optimi[sz]ed|minimum|min|least|lowest|lightest|final"
-_WEIGHT = re.compile(rf"({_BEST})?(total|structural|structure|truss|dome)?(weight|mass)({_BEST})?")
-_WEIGHT_IF_UNIT = re.compile(rf"({_BEST})?wt?({_BEST})?|best")  # `w` may be an inertia weight
-_NOUN = "((natural)?freq(uency|uencies)?(no|number|mode)?|mode|f|ω|omega)"
-_MODE = re.compile(
-    rf"{_NOUN}+(?P<after>\d+)|(?P<before>\d+|{'|'.join(_ORDINALS)})(st|nd|rd|th)?{_NOUN}+"
-)
-_UNIT = re.compile(r"[(\[][^)\]]*[)\]]|(?:[ ,_/-]|\bin )+(?:kg|lbs?|t|k?N|Hz|rad/s)\b", re.I)
 _NO_NUMBER = ("-", "--", "---", "—")
+# A number that is more than wording, as those of `Table 2.1`, `600-bar` and `[12]` are.
+_FIGURE = re.compile(
+    r"[=:<>≤≥] *\d|(?<![\w.,])(?<!table )(\d+[.,]\d|(?<![(\[-])\d{3,}\b(?![ -](bar|member)))", re.I
+)
 
 
 class Claimed(NamedTuple):
-    mode: int  # 0 for the weight
+    quantity: str  # "weight", "mean weight", "worst weight", "f1", "f2", ...
     value: Decimal  # with the digits that it was printed to
     unit: Unit | None  # None if the file states none
     cell: Cell
+    label: str
+    is_vague: bool  # whether the label has other uses, as `Mass` has
+
+    @property
+    def mode(self) -> int:
+        """0 for a weight."""
+        return int(self.quantity[1:]) if self.quantity[0] == "f" else 0
 
 
-def read_claims(table: Table, designs: list[Column], sheet: Sheet) -> list[list[Claimed]]:
-    """For each design. Only a name that is sure to mean its own weight or frequency counts."""
-    # Such as `# weight: 6057.42 kg`.
-    remarks = [
-        [Cell(x, title.line, -j) for j, x in enumerate(words(re.sub("[:=]", " ", title.text)))]
-        for title in table.titles
+class Skipped(NamedTuple):
+    """A row of numbers that is not compared, or not in full."""
+
+    label: str
+    line: int
+    cause: str = ""  # empty if the label is not known
+
+    def __str__(self) -> str:
+        return f"{self.label!r} (line {self.line}{': ' if self.cause else ''}{self.cause})"
+
+
+class _Row(NamedTuple):
+    cells: Row
+    above: Above
+    is_placed: bool  # whether each cell stands in line with its design
+    remark: str = ""  # the text of one such as `# weight: 6057.42 kg`
+
+
+def read_claims(
+    parts: list[tuple[Table, Meaning]], sheet: Sheet
+) -> tuple[list[list[Claimed]], list[Skipped]]:
+    """The claims of each design in the parts of a table, and all other rows of numbers."""
+    designs = [design for _, meaning in parts for design in meaning.designs]
+    names = [design.heading for design in designs]
+    lines = {line for table, meaning in parts for line in _own_lines(table, meaning)}
+    wording = design_annexes.wording_above(sheet, lines, names)
+    claims: list[list[Claimed]] = [[] for _ in designs]
+    skipped = set()
+    for table, meaning in parts:
+        first = designs.index(meaning.designs[0])
+        rows = _rows(table, wording, sheet)
+        has_mean = any(re.match("(?i)mean|av[eg]", joined(row.cells).text) for row in rows)
+        for row in rows:
+            line, above = row.cells[0].line, row.above
+            label, values = _parts(filled(row.cells), len(meaning.designs), row.is_placed)
+            name = design_labels.completed(label, above.subheading, above.title, has_mean)
+            if not quantity_of(name) or (row.remark and _is_mass(label)):
+                is_overruled = name != label and quantity_of(label)
+                cause = "the wording above it raises doubt" if is_overruled else ""
+                text = row.remark or label or joined(row.cells).text
+                skipped.add(Skipped(f"{text:.60}", line, cause))
+                continue
+            owners = design_annexes.by_name(values, above.header or [], names, sheet) or {
+                cell: first + k for cell, k in _by_place(row, values, table, meaning).items()
+            }
+            start = next(j for j, cell in enumerate(row.cells) if cell in values)
+            for cell in (x for x in row.cells[start:] if re.search(r"\d", x.text)):
+                if cell not in owners:
+                    which = f"the design of {cell.text:.20}" if owners else "each number's design"
+                    skipped.add(Skipped(label, line, f"{which} is not known"))
+                    continue
+                claim = _claimed(row, label, name, cell, designs[owners[cell]].cells)
+                if isinstance(claim, Skipped):
+                    skipped.add(claim)
+                else:
+                    claims[owners[cell]].append(claim)
+    return claims, sorted(skipped, key=attrgetter("line", "label", "cause"))
+
+
+def _own_lines(table: Table, meaning: Meaning) -> set[int]:
+    """Those of the areas and their header, but not those of another table above it."""
+    lines = {cell.line for design in meaning.designs for cell in design.cells}
+    start = max((row[0].line for row in table.statistics if row[0].line < min(lines)), default=0)
+    return lines | {cell.line for cell in meaning.header if cell.line > start}
+
+
+def _rows(table: Table, wording: dict[int, Above], sheet: Sheet) -> list[_Row]:
+    """Whatever holds numbers, outside the areas."""
+    rows = [
+        _Row(row, wording.get(row[0].line, Above()), table.is_turned or not sheet.spaced)
+        for row in table.statistics
+        if has_number(row)
     ]
-    found: list[list[Claimed]] = [[] for _ in designs]
-    for row in table.statistics + remarks:
-        is_placed = row not in remarks and (table.is_turned or not sheet.spaced)
-        name, values = _parts(filled(row), len(designs), is_placed)
-        mode = _mode(name)
-        if mode is None or not any(numerals.parse(_number(x)[0]) for x in values):
-            continue
-        owners = _by_place(values, designs, table.is_turned) if is_placed else {}
-        # A row that is set without blanks may be shorter than the others.
-        is_packed = not is_placed or all(cell.text for cell in row[: row.index(values[-1])])
-        if is_packed and len(set(owners.values())) < len(values) == len(designs):
-            owners = {cell: k for k, cell in enumerate(values)}
-        if not owners:
-            cause = "cannot tell which design each number belongs to"
-            warn(sheet.path, f"line {row[0].line}: {name!r:.60} is not compared: {cause}")
-        for cell, k in owners.items():
-            found[k] += _claimed(name, mode, cell, designs[k].cells, sheet)
-    return found
+    strays = {row[0].line for row in table.strays}.intersection(wording)
+    for title in table.titles:
+        texts = words(re.sub("[:=]", " ", title.text))
+        cells = [Cell(text, title.line, -j) for j, text in enumerate(texts) if text] or [title]
+        if (
+            title.line in strays
+            or _FIGURE.search(title.text)
+            or has_number(_parts(cells, 0, False)[1])
+        ):
+            rows.append(_Row(cells, wording.get(title.line, Above()), False, remark=title.text))
+    return rows
 
 
 def _parts(row: Row, count: int, is_placed: bool) -> tuple[str, Row]:
-    """The name of a row and its entries, for so many designs.
+    """The label of a row and its entries, for so many designs.
 
     Further words are notes if each cell has its place, and else make the row a sentence.
     """
+    row = row[:-1] if row[-1].text == "Hz" else row
     is_entry = [numerals.is_value(_number(cell)[0]) or cell.text in _NO_NUMBER for cell in row]
     start = is_entry.index(True) if True in is_entry else 0
     if not start or not (is_placed or all(is_entry[start:])):
@@ -76,9 +137,10 @@ def _parts(row: Row, count: int, is_placed: bool) -> tuple[str, Row]:
     entries = list(compress(row, is_entry))
     # A merged cell stands once for each of its columns.
     name = " ".join(dict.fromkeys(cell.text for cell in row[:start]))
-    is_numbered = len(entries) == count + 1 and entries[0].text.isdigit()  # `Mode 1 5.0 5.1`
-    if is_numbered and _mode(name) is None:
-        name += f" {entries.pop(0).text}"
+    numbered = f"{name} {entries[0].text}"  # `Mode 1 5.0 5.1`
+    has_spare = len(entries) == count + 1 or (len(entries) > 1 and not is_placed)
+    if has_spare and entries[0].text.isdigit() and quantity_of(numbered):
+        name, entries = numbered, entries[1:]
     if name.endswith(" -" * (count - len(entries))):  # spaces left the blanks in the name
         entries[:0] = [row[0]._replace(text="-", column=-j) for j in range(count - len(entries))]
     return name, entries
@@ -90,50 +152,45 @@ def _number(cell: Cell) -> tuple[str, str]:
     return (both[1], both[2]) if both else (cell.text, cell.unit.strip())
 
 
-def _mode(name: str) -> int | None:
-    """0 for the weight, and None for any other statistic."""
-    # A bracket that is no unit belongs to the name: `Weight (mean)` or `f(1)`.
-    bare = units.squashed(_UNIT.sub(lambda x: "" if _is_unit(x[0]) else x[0], name))
-    if _WEIGHT.fullmatch(bare) or (_WEIGHT_IF_UNIT.fullmatch(bare) and _unit_in(name)):
-        return 0
-    if not (found := _MODE.fullmatch(bare)):
-        return None
-    number = found["after"] or found["before"]
-    return _ORDINALS.index(number) + 1 if number in _ORDINALS else int(number[:9]) or None
+def _is_mass(label: str) -> bool:
+    """Which may be an added mass, if no other word says that it is the design's."""
+    return units.squashed(design_labels.without_unit(label)) == "mass"
 
 
-def _unit_in(name: str) -> str:
-    return next(filter(_is_unit, _UNIT.findall(name)), "")
-
-
-def _is_unit(text: str) -> bool:
-    return bool(_parsed_unit(text, MASS | units.FORCE | _FREQUENCY))
-
-
-def _parsed_unit(text: str, quantity: Quantity) -> Unit | None:
-    """In `Weight in kg`, `in` is not the inch."""
-    return units.parse(re.sub(r"^\W*in ", "", text), quantity)
-
-
-def _by_place(values: Row, designs: list[Column], is_turned: bool) -> dict[Cell, int]:
-    """The design of each entry that stands in line with one."""
-    place = attrgetter("line" if is_turned else "column")
+def _by_place(row: _Row, values: Row, table: Table, meaning: Meaning) -> dict[Cell, int]:
+    """The design of each entry that stands in line with one, or else by counting."""
+    designs, header = meaning.designs, row.above.header
+    counted = {cell: k for k, cell in enumerate(values) if len(values) == len(designs)}
+    if header is not None:
+        first_header = table.columns[0] if table.is_turned else (table.above or [[]])[-1]
+        first_header = [cell for design in designs for cell in design.over[:1]] or first_header
+        return counted if design_annexes.keeps_order(header, first_header, len(designs)) else {}
+    if not row.is_placed:
+        return counted
+    place = attrgetter("line" if table.is_turned else "column")
     own = {place(cell): k for k, design in enumerate(designs) for cell in design.cells}
-    return {cell: own[place(cell)] for cell in values if place(cell) in own}
+    owners = {cell: own[place(cell)] for cell in values if place(cell) in own}
+    sticks_out = not table.is_turned and values[-1].column > table.columns[-1][-1].column
+    if sticks_out:  # its label has two cells, or a comma has cut `6,057.4` in two
+        return counted
+    # A row that is set without blanks may be shorter than the others.
+    is_packed = all(cell.text for cell in row.cells[: row.cells.index(values[-1])])
+    return counted if is_packed and len(set(owners.values())) < len(counted) else owners
 
 
-def _claimed(name: str, mode: int, cell: Cell, areas: Row, sheet: Sheet) -> list[Claimed]:
+def _claimed(row: _Row, label: str, name: str, cell: Cell, areas: Row) -> Claimed | Skipped:
     text, suffix = _number(cell)
     if numerals.ambiguous([text, *(area.text for area in areas)]) == 0:
         text = re.sub("[.,]", "", text)  # 10,198 under areas with decimal points
-    value = numerals.parse(text)
+    value, quantity = numerals.parse(text), quantity_of(name)
     if value is None or not 0 < float(value) < math.inf:
-        return []
-    quantity = _FREQUENCY if mode else MASS
-    stated = suffix or _unit_in(name)
-    unit = _parsed_unit(stated, quantity)
+        return Skipped(label, cell.line, f"{cell.text} is no positive number")
+    known = FREQUENCY if quantity[0] == "f" else MASS
+    stated = suffix or unit_in(name)
+    unit = parsed_unit(stated or unit_in(f"{row.above.subheading} {row.above.title}"), known)
     if stated and not unit:
-        known = ", ".join(dict.fromkeys(map(str, quantity.values())))
-        warn(sheet.path, f"line {cell.line}: {name!r:.60} is not compared: its unit is not {known}")
-        return []
-    return [Claimed(mode, value, unit, cell)]
+        names = " or ".join(dict.fromkeys(map(str, known.values())))
+        return Skipped(label, cell.line, f"its unit is not {names}")
+    is_loose = bool(row.remark) and (known is FREQUENCY or not unit)
+    is_vague = is_loose or design_labels.is_bare(label) or _is_mass(label)
+    return Claimed(quantity, value, unit, cell, label, is_vague)

@@ -20,6 +20,7 @@ _FIRST_CELLS = [
     *(rf'(?m)^(?:"(?:[^"]|"")*"|[^{x}\n]*)(?={x} *"?[-+]?\.?\d)' for x in ",;\t"),
     r"(?m)^.+?(?= +[-+]?\d*[.,]\d)",
 ]
+_OVER_MODES = re.compile(r"(?im)frequenc|^mode\b")
 _GUARD = re.compile(r"^'(?='*\s*[=+@-])")  # keeps a spreadsheet from running a name as a formula
 # From the strictest to the loosest. LaTeX spells signs in ways that its cleaning does not undo.
 _IN_TEXT: list[Callable[[str], str]] = [str, lambda x: " ".join(x.split())]
@@ -46,6 +47,9 @@ def in_text(path: Path, labels: list[str], plain: list[str]) -> str | None:
     limit_text(text, path)
     for pattern in _FIRST_CELLS:
         cells = list(re.finditer(pattern, text))
+        # Numbers under a later heading of frequencies count modes.
+        modes = _OVER_MODES.search(text, cells[0].end()) if cells else None
+        cells = [x for x in cells if not (modes and x.start() > modes.start() and x[0].isdigit())]
         names = [_unquoted(cell[0]) for cell in cells]
         for given in names, [_GUARD.sub("", name) for name in names]:
             if found := _matched(given, labels, _IN_TEXT):
