@@ -239,7 +239,7 @@ def test_a_notebook_saves_plain_pandas_and_matplotlib(run, tmp_path):
 def test_notebooks_use_public_names_alone(path):
     source = "\n".join(code(path))
     assert not re.search(
-        r"from domeopt|import domeopt\.|domecore|\._[a-z]|\.definition|\.truss", source
+        r"(?m)^ *from dome|import domeopt\.|domecore|\._[a-z]|\.definition|\.truss", source
     )
     assert set(re.findall(r"\bdomeopt\.(\w+)", source)) <= set(domeopt.__all__)
     manual = (disk.HOME / "docs" / "usage.md").read_text("utf-8")

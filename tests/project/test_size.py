@@ -6,13 +6,14 @@ import pytest
 
 from domeopt.readers import disk
 
+FINGERPRINT = ("fingerprint", "helpers", "allowance", "assignments")
 # The lines of code that the files under src/ may have, by the patterns of their paths.
 LIMITS = {
-    "all": (99999, ["**/*.py"]),
+    "all": (17_191, ["**/*.py"]),
     "the core": (2400, ["domecore/**/*.py"]),
-    "the table readers": (9999, ["domeopt/readers/tables/**/*.py"]),
-    "the Octave bridge": (9999, ["domeopt/referee/octave/**/*.py"]),
-    "the fingerprint": (9999, ["domeopt/runs/fingerprint.py", "domeopt/runs/helpers.py"]),
+    "the table readers": (2654, ["domeopt/readers/tables/**/*.py"]),
+    "the Octave bridge": (625, ["domeopt/referee/octave/**/*.py"]),
+    "the fingerprint": (498, [f"domeopt/runs/{name}.py" for name in FINGERPRINT]),
 }
 
 

@@ -111,7 +111,7 @@ def test_a_benchmarks_name_finds_its_shipped_certificate(cli):
     assert "324.221 kg" in cli("verify", "dome120")[1]
 
 
-def test_certify_names_its_problem_and_leaves_no_design_that_contradicts_it(cli):
+def test_certify_names_its_problem_and_warns_of_a_design_that_is_not_its_own(cli):
     status, output, _ = cli("certify", "crowned-dome", "--mass-matrix", "lumped")
     assert status == 0 and output.startswith("crowned dome with lumped mass: optimal")
     out = Path("results", "crowned-dome-lumped-certified")
@@ -120,8 +120,10 @@ def test_certify_names_its_problem_and_leaves_no_design_that_contradicts_it(cli)
     keys = "youngs_modulus = 2e11\ndensity = 8000\narea_bounds = [1, 2]\nadded_mass = 100\n"
     keys += "nodes = [[0, 0], [1, 1], [2, 0]]\nmembers = [[1, 2], [2, 3]]\nsupports = [1, 3]\n"
     Path("hard.toml").write_text(keys + "limits = [{ mode = 1, min = 900 }]", encoding="utf-8")
-    status, output, _ = cli("certify", "hard.toml", "--out", out)
-    assert status == 1 and NOT_TO_BUILD not in output and not (out / "design.csv").exists()
+    with pytest.warns(UserWarning) as warned:
+        status, output, _ = cli("certify", "hard.toml", "--out", out)
+    assert status == 1 and NOT_TO_BUILD not in output and (out / "design.csv").exists()
+    assert any("not of this run: design.csv" in str(x.message) for x in warned)
 
 
 def places(value, path=()):

@@ -29,10 +29,8 @@ def stem(name: str) -> str:
     words = re.sub(" +", "-", kept.strip())
     if 0 < len(words) <= _LONGEST:
         return words
-    mark = receipts.digest(name.encode(errors="backslashreplace"))[
-        :6
-    ]  # for what the words leave out
-    return f"{words[:_LONGEST] or 'unnamed'}-{mark}"
+    mark = receipts.digest(name.encode(errors="backslashreplace"))  # for what the words leave out
+    return f"{words[:_LONGEST] or 'unnamed'}-{mark[:6]}"
 
 
 def problem_stem(definition: Definition) -> str:
