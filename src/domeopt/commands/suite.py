@@ -3,6 +3,7 @@
 import sys
 import tempfile
 import textwrap
+import warnings
 from argparse import Namespace
 from collections.abc import Mapping
 from pathlib import Path
@@ -91,8 +92,15 @@ def league(args: Namespace) -> int:
         file: as_csv(found.tables[name].set_index("entrant")) for name, file in _FILES.items()
     }
     print("drawing the tables and figures", file=sys.stderr)
-    executed, figures = _draw(tables)
-    _write_league(out, {**tables, **figures, _COPY: nbformat.writes(executed) + "\n"})
+    try:
+        executed, figures = _draw(tables)
+    except ChildProcessError as error:
+        _write_league(out, tables)
+        if not args.json:
+            raise
+        warnings.warn(f"the figures could not be drawn: {error}", stacklevel=1)
+    else:
+        _write_league(out, {**tables, **figures, _COPY: nbformat.writes(executed) + "\n"})
     notes = [*found.cautions, *found.notes]
     if args.json:
         print(found.tables["runs"].to_json(orient="records", indent=1, double_precision=15))
@@ -108,7 +116,8 @@ def _write_league(out: Path, files: Mapping[str, str | bytes]) -> None:
     """No table or figure of an earlier league may stay beside them unnoticed."""
     with disk.locked(out):
         earlier = [path.relative_to(out).as_posix() for path in out.glob("figures/**/league_*")]
-        write_result(out, "league", {**dict.fromkeys(earlier), **files})
+        every = {**dict.fromkeys([*earlier, _COPY]), **files}
+        write_result(out, "league", every, keep_earlier=_COPY not in files)
 
 
 def _draw(tables: dict[str, str]) -> tuple[Any, dict[str, bytes]]:
