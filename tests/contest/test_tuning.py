@@ -225,3 +225,4 @@ def test_the_league_command_tunes(sample, cli):
     flags = "--stored", sample, "--runs", 1, "--workers", 1, "--json", "--tune"
     _, output, errors = cli("league", "mine.py:f", *flags)
     assert json.loads(output)[-1]["tuned"] == 20 and "were tuned for each problem" in errors
+    assert Path("results/league/figures/tables/league_domes.csv").is_file()  # drawn for format 2

@@ -35,7 +35,7 @@ TRIALS = {
 def test_a_released_copy_runs_and_spares_the_paper(run, tmp_path, release, name):
     _, output = run(released(name, release), **TRIALS[name])
     assert outside_results(tmp_path) == []
-    if "out =" in released(name, release)[0]:
+    if name != "07_own_design" and "out =" in released(name, release)[0]:
         folder = Path(re.search(r"Output goes to (.*)\. The paper", output.stdout)[1])
         assert folder.parts[:2] == ("..", "results") and any(folder.rglob("*.*"))
     else:

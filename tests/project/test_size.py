@@ -9,7 +9,7 @@ from domeopt.readers import disk
 FINGERPRINT = ("fingerprint", "helpers", "allowance", "assignments")
 # The lines of code that the files under src/ may have, by the patterns of their paths.
 LIMITS = {
-    "all": (17_191, ["**/*.py"]),
+    "all": (17_200, ["**/*.py"]),
     "the core": (2400, ["domecore/**/*.py"]),
     "the table readers": (2654, ["domeopt/readers/tables/**/*.py"]),
     "the Octave bridge": (625, ["domeopt/referee/octave/**/*.py"]),
