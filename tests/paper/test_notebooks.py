@@ -103,7 +103,7 @@ def test_a_dome_with_other_limits_is_not_set_beside_the_paper(run):
     text = "\n".join(shown)
     assert "Ranks on dome1180" in text and "dome1180, published" in text
     assert not re.search("Ranks on dome600|dome600, published|Friedman test across", text)
-    with pytest.raises(domeopt.InputError, match="other frequency limits for dome600"):
+    with pytest.raises(domeopt.InputError, match="saved for dome600 with f1 >= 7 Hz"):
         variables["notebook"].checks({}, variables)
 
 

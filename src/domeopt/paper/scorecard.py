@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from domecore.errors import InputError
-from domeopt.model.problem import Problem, load
+from domeopt.model.problem import Problem
 from domeopt.model.titles import title
 from domeopt.paper.tables import CHOSEN, VARIED, rival_best, size
 from domeopt.readers import published
@@ -37,12 +37,7 @@ class Line(NamedTuple):
     kind: str = "re-analysis"
 
 
-def require_the_papers_limits(problem: Problem) -> None:
-    if problem.limits != load(problem.name).limits:
-        raise InputError(
-            f"03_results.ipynb is saved with other frequency limits for {problem.name} than the "
-            "paper's, so the scorecard cannot compare it with the paper. Restore the limits."
-        )
+def require_the_benchmark(problem: Problem) -> None:
     if title(problem) != problem.name:
         raise InputError(
             f"03_results.ipynb is saved for {title(problem)}, so the scorecard cannot compare it "
@@ -58,7 +53,7 @@ def reanalysis(
     """The checks in which chance plays no part. The arguments are those of notebook 03, by dome."""
     lines: list[Line] = []
     for dome, problem in problems.items():
-        require_the_papers_limits(problem)
+        require_the_benchmark(problem)
         hertz = {name: frequencies[dome][name].to_numpy() for name in published.designs(dome)}
         lines += [line._replace(cause=INPUT, kind="input") for line in model_checks(problem)]
         lines.append(node_check(problem))

@@ -30,7 +30,7 @@ class Shown(NamedTuple):
 
     @classmethod
     def of(cls, results: Mapping[str, Any], dome: str) -> "Shown":
-        current.require_the_papers_limits(results["problems"][dome])
+        current.require_the_benchmark(results["problems"][dome])
         return cls(*(results[name][dome] for name in cls._fields))
 
 
