@@ -85,6 +85,8 @@ class Table:
         forms = [any_form(rng) for _ in designs]  # each column may come from another paper
         pairs = zip(designs, forms, strict=True)
         self.columns = [[self.spelt(x, form) for x in design] for design, form in pairs]
+        if rng.random() < 0.2:  # as a spreadsheet shows them, with equal decimals throughout
+            self.columns = [[f"{Decimal(x):.7f}" for x in column] for column in self.columns]
         weights = self.problem.weight(designs).tolist()
         hertz = self.problem.frequencies(designs, rng.randint(1, 8), "blocks").tolist()
         weight = rng.choice(WEIGHTS if self.is_documented else UNKNOWN_WEIGHTS)

@@ -78,6 +78,9 @@ def test_each_claim_reaches_its_design(check, text, counts, mark):
         *(row(x, [99.05] * 3) for x in ["Weight (%)", "Weight (-)", "ω1,2", "Mode 1-2", "ω12"]),
         *(row(x, [454.0] * 3) for x in ["Mass (kg)", "Best", "Lowest cost", "f1 limit"]),
         row("Weight (kg)", KG + 9),  # a second time
+        row("Total mass (kg)", KG + 4 * 454),  # with the added masses
+        row("Optimal weight", KG * 9.81),  # in N
+        row("F1", [0.95] * 3),  # a scale factor
         *(f"{x}\n" + row("Weight", KG + 9) for x in ["Average", "Initial design"]),
         "Time (s)\n" + row("Mean", KG + 9) + row("Best", KG - 9),
         "Frequency limits\n" + row("f2", [15.0] * 3),
@@ -94,6 +97,29 @@ def test_an_uncertain_row_is_listed_and_accuses_nobody(check, rows):
         [claim] = review.claims
         assert (claim.label, claim.line, claim.agrees) == ("Weight (kg)", 12, True)
         assert last in [skipped.line for skipped in review.not_compared] and not review.notes
+
+
+def test_zeros_that_pad_a_design_are_no_digits(check):
+    """A table of four decimals quotes a design that its source printed with two."""
+    padded = "".join(f"{area:.2f}00\n" for area in DESIGNS[GA])
+    [review] = check(padded + row("Weight", KG[1:2], ".4f") + modes(GA, label="f{}"))
+    assert [claim.agrees for claim in review.claims] == [True] * 4
+    [review] = check(padded + row("Weight", KG[1:2] - 0.5, ".4f"))
+    assert not review.claims[0].agrees
+
+
+@pytest.mark.parametrize(("digits_off", "outcome"), [(0, []), (-1, [False]), (2, [False])])
+def test_a_claim_that_is_cut_off_is_listed_and_accuses_nobody(check, digits_off, outcome):
+    design = np.array(DESIGNS[PSO]) * 540.09 / KG[0]  # it weighs 540.09 kg
+    text = "".join(f"{area:.5f}\n" for area in design)
+    [review] = check(text + f"Weight {540 + digits_off / 10:.1f}")
+    assert [claim.agrees for claim in review.claims] == outcome
+    assert ["cut off" in x.cause for x in review.not_compared] == [True] * (not outcome)
+
+
+def test_a_row_that_passes_for_an_area_is_named(check):
+    with pytest.raises(domeopt.InputError, match=r"found 11 areas.*if 'g1' labels no area"):
+        check(TABLE + row("g1", [0.002] * 3))
 
 
 def test_a_mean_weight_may_be_too_low(check):

@@ -127,7 +127,8 @@ def test_what_cannot_be_read_is_named(tmp_path, text, message):
     [
         (PAPER["EFBI [17]"], "feasible", 0),
         (AREAS, "infeasible only within rounding", 3),
-        ([f"{text}00" for text in TEXTS], "infeasible", 1),  # the same, claiming more digits
+        ([f"{text}00" for text in TEXTS], "infeasible only within rounding", 3),  # padded
+        ([f"{text}01" for text in TEXTS], "infeasible", 1),  # nearly the same, with more digits
         ((AREAS * 0.999).round(4), "infeasible", 1),
         ([101.0, *[50.0] * 24], "infeasible", 1),
     ],

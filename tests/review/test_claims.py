@@ -229,7 +229,7 @@ def test_a_review_names_its_problem(cli):
 )
 def test_the_last_zeros_of_a_weight_may_not_be_significant(tmp_path, text, outcome):
     """The design weighs 10086 kg, which is 10090 kg to four digits."""
-    (tmp_path / "d.txt").write_text("10.0000\n" * 25 + f"Weight {text}", encoding="utf-8")
+    (tmp_path / "d.txt").write_text("10.0001\n" * 25 + f"Weight {text}", encoding="utf-8")
     [review] = domeopt.check(domeopt.load("dome600"), tmp_path / "d.txt", proof=False)
     assert [claim.agrees for claim in review.claims] == outcome
     assert bool(review.not_compared) == (not outcome)

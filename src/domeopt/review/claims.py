@@ -8,8 +8,8 @@ import numpy as np
 from domeopt.model.problem import Problem
 from domeopt.readers.design_file import Printed
 from domeopt.readers.tables.design_claims import Claimed, Skipped
-from domeopt.readers.tables.design_labels import MEAN, RADIANS, WEIGHT, WORST
-from domeopt.readers.tables.units import MASS, squashed
+from domeopt.readers.tables.design_labels import FREQUENCY, MEAN, WEIGHT, WORST
+from domeopt.readers.tables.units import MASS, Unit, squashed
 from domeopt.review.verdict import converted, reach_of
 
 _TESTABLE = 3  # significant digits: 5 Hz, and even 5.0 Hz, would let 4.95 Hz pass
@@ -83,7 +83,10 @@ def account_for(problem: Problem, printed: Printed) -> Account:
 def _doubt(problem: Problem, claimed: Claimed, claim: Claim, others: list[Claim]) -> str:
     """Why the comparison would prove nothing, or might wrong the authors; else empty."""
     factor = max(claim.claimed / claim.computed, claim.computed / claim.claimed)
-    if (claimed.is_vague and factor > 2) or (claim.mode and not claimed.unit and factor > 10):
+    # `F1` may be a scale factor, and too high a weight may be in N or include the added masses.
+    is_loose = not claimed.unit or "total" in claimed.label.lower()
+    has_other_uses = is_loose and (claim.mode or claim.claimed > claim.computed)
+    if factor > 2 and (claimed.is_vague or has_other_uses):
         return "it seems to be another quantity"
     if claim.quantity in (MEAN, WORST):
         return ""
@@ -91,6 +94,8 @@ def _doubt(problem: Problem, claimed: Claimed, claim: Claim, others: list[Claim]
     if claim.agrees:
         is_coarse = digits < _TESTABLE or _needs_its_zeros(claimed, claim)
         return f"{claim.printed} is too coarse to test" if is_coarse else ""
+    if digits >= _TESTABLE and claim._replace(claimed=claim.claimed + claim.half_digit).agrees:
+        return f"{claim.printed} agrees only if it was cut off, and not rounded"
     for other in others:
         is_twin = claimed.is_vague or squashed(other.label) == squashed(claim.label)
         if is_twin and other.quantity == claim.quantity and other.agrees:
@@ -125,7 +130,8 @@ def compared(problem: Problem, printed: Printed) -> dict[Claimed, Claim]:
     modes = [claim for claim in printed.claims if 0 < claim.mode <= problem.freedoms]
     if modes and not problem.flaw(design):
         hertz, slack = _frequencies(problem, near, max(claim.mode for claim in modes))
-        claims |= {x: _frequency(x, hertz[x.mode - 1], slack[x.mode - 1]) for x in modes}
+        units = list(FREQUENCY.values())  # an `ω1` without a unit may be in rad/s
+        claims |= {x: _nearest(x, units, hertz[x.mode - 1], slack[x.mode - 1]) for x in modes}
     return claims
 
 
@@ -149,17 +155,15 @@ def _frequencies(problem: Problem, near: np.ndarray, count: int) -> tuple[np.nda
 
 def _weight(claim: Claimed, printed: Printed, computed: float, slack: float) -> Claim:
     """A weight without a unit is in kg, unless there is a reason to think otherwise."""
-    units = [claim.unit] if claim.unit else [MASS[name] for name in ("kg", "lb", "t")]
-    guesses = [_claim(claim._replace(unit=unit), computed, slack) for unit in units]
-    nearest = min(guesses, key=lambda guess: abs(guess.claimed - computed))
+    nearest = _nearest(claim, [MASS[name] for name in ("kg", "lb", "t")], computed, slack)
     is_likely = nearest.agrees or claim.quantity != WEIGHT or printed.unit.name in ("in2", "ft2")
-    return nearest if is_likely else guesses[0]
+    return nearest if is_likely else _claim(claim, computed, slack)
 
 
-def _frequency(claim: Claimed, computed: float, slack: float) -> Claim:
-    """An `ω1` without a unit is usually in Hz, but it is no mistake to give it in rad/s."""
-    circular = _claim(claim._replace(unit=claim.unit or RADIANS), computed, slack)
-    return circular if circular.agrees else _claim(claim, computed, slack)
+def _nearest(claim: Claimed, units: list[Unit], computed: float, slack: float) -> Claim:
+    """The claim in its own unit, or else in the one of these that fits best."""
+    guesses = [_claim(claim._replace(unit=claim.unit or x), computed, slack) for x in units]
+    return min(guesses, key=lambda guess: abs(guess.claimed - computed))
 
 
 def _claim(claim: Claimed, computed: float, slack: float) -> Claim:

@@ -44,8 +44,8 @@ def _reach(values: Sequence[Decimal], on_bound: np.ndarray, unit: Unit) -> list[
     0.645 does not count, since it is often printed in full among rounded values.
     """
     rounded = list(compress(values, ~on_bound)) or values
-    # Nor do the zeros that end a whole number, such as 12340.
-    spelt = [(x if x.as_tuple().exponent else x.normalize()).as_tuple() for x in rounded]
+    # Nor do last zeros: 12340 may have four digits, and 35.1200 may be padded to match its row.
+    spelt = [x.normalize().as_tuple() for x in rounded]
     finest = min(0, *(int(x.exponent) for x in spelt))
     digits = max(_FEWEST_DIGITS, *(len(x.digits) for x in spelt))
     places = [max(finest, value.adjusted() + 1 - digits) if value else finest for value in values]

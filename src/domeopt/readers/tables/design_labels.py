@@ -8,8 +8,8 @@ from domeopt.readers.tables import units
 from domeopt.readers.tables.units import MASS, Quantity, Unit
 
 WEIGHT, MEAN, WORST = "weight", "mean weight", "worst weight"
-RADIANS = Unit("rad/s", Decimal(1 / math.tau))
-FREQUENCY: Quantity = {"hz": Unit("Hz", Decimal(1)), "rads": RADIANS, "radsec": RADIANS}
+_RADIANS = Unit("rad/s", Decimal(1 / math.tau))
+FREQUENCY: Quantity = {"hz": Unit("Hz", Decimal(1)), "rads": _RADIANS, "radsec": _RADIANS}
 # Wording over rows that are no result of the design. Many a caption speaks of limits in passing.
 _OTHER_TOPIC = re.compile(r"initial|error|difference|period|\bratio|%", re.I)
 NO_RESULT = re.compile(rf"{_OTHER_TOPIC.pattern}|limit|constraint|bound|allow|requir|target", re.I)

@@ -177,11 +177,8 @@ def _miscount(layouts: list[_Layout], size: int) -> str:
     complaint = f"found {len(rows)} areas per design, but the problem has {size}"
     if not rows:
         odd = [cell for row in layouts[0].grid for cell in row if re.search(r"\d\.\d", cell.text)]
-        return (
-            f"{odd[0].place}: {odd[0].text!r:.60} is not a number; {complaint}"
-            if odd
-            else complaint
-        )
+        cause = f"{odd[0].place}: {odd[0].text!r:.60} is not a number; " if odd else ""
+        return cause + complaint
     first, last = grid.index(rows[0]), grid.index(rows[-1])
     taken = {row[0] for row in rows}
     # Text in the midst of the areas, or just beside them, is likely a mistyped one.
@@ -194,5 +191,7 @@ def _miscount(layouts: list[_Layout], size: int) -> str:
         if skipped[0].is_value:
             return f"{skipped[0].place}: the label of this number is not understood; {complaint}"
         return f"{cells.no_number(skipped[0])}; {complaint}"
+    if len(rows) > size and not rows[size][0].is_value:
+        complaint += f"; if {rows[size][0].text!r:.60} labels no area, delete it with its numbers"
     top, bottom = rows[0][0].line, rows[-1][-1].line
     return f"{f'line {top}' if top == bottom else f'lines {top} to {bottom}'}: {complaint}"
